@@ -1,0 +1,54 @@
+"""The base of every result: a frozen dataclass that displays as a small table."""
+
+from dataclasses import dataclass, fields
+from html import escape
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+
+
+def readable(value: Any, digits: int = 6) -> str:
+    """Write a value for people: rounded, with thousands separators, and tables by their size."""
+    if isinstance(value, bool | np.bool_):
+        return "yes" if value else "no"
+    if isinstance(value, Integral):
+        return f"{int(value):,}"
+    if isinstance(value, Real):
+        x = float(value) + 0.0  # no negative zero
+        if np.isinf(x):
+            return "∞" if x > 0 else "−∞"
+        return f"{x:,.0f}" if 10 ** (digits - 1) <= abs(x) < 1e15 else f"{x:,.{digits}g}"
+    if isinstance(value, tuple | list) or (isinstance(value, np.ndarray) and value.ndim == 1):
+        if len(value) > 40:
+            return f"{len(value):,} values"
+        return ", ".join(readable(item, digits) for item in value) or "none"
+    if isinstance(value, dict):
+        return ", ".join(f"{key}: {readable(item, digits)}" for key, item in value.items())
+    if np.ndim(value) > 0:
+        return " × ".join(f"{n:,}" for n in np.shape(value)) + " table"
+    return "none" if value is None else str(value)
+
+
+def plain_html(text: str) -> str:
+    """Escape text for HTML. A dollar sign in its own element cannot open a formula."""
+    return escape(text, quote=False).replace("$", "<span>$</span>")
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """Fields declared with ``repr=False`` are left out of displays and of ``results.json``."""
+
+    def as_dict(self) -> dict[str, Any]:
+        """The result's fields by name."""
+        return {f.name: getattr(self, f.name) for f in fields(self) if f.repr}
+
+    def _repr_html_(self) -> str:
+        rows = "".join(
+            f"<tr><th>{name}</th><td>{plain_html(readable(value))}</td></tr>"
+            for name, value in self.as_dict().items()
+        )
+        return f"<table>{rows}</table>"
+
+    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
+        printer.text("\n".join(f"{k}: {readable(v)}" for k, v in self.as_dict().items()))
