@@ -1,0 +1,68 @@
+"""One Matplotlib style, and the marks that every figure shares.
+
+Importing this package sets the style. Figures are made without pyplot, so nothing is shown
+until `mtlib.show.figure` is called.
+"""
+
+from typing import Any
+
+from matplotlib import style
+from cycler import cycler
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from numpy.typing import ArrayLike
+
+from mtlib.result import readable
+
+__all__ = ["figure", "optimum", "plain", "published"]
+
+# Okabe and Ito's palette, which colour-blind readers can tell apart.
+BLUE, RED, GREEN, ORANGE = "#0072B2", "#D55E00", "#009E73", "#E69F00"
+PURPLE, SKY, GREY = "#CC79A7", "#56B4E9", "#7F7F7F"
+
+style.use(
+    {
+        "axes.formatter.limits": (-4, 7),
+        "axes.formatter.useoffset": False,
+        "axes.grid": True,
+        "axes.axisbelow": True,
+        "axes.prop_cycle": cycler(color=[BLUE, RED, GREEN, ORANGE, PURPLE, SKY, GREY]),
+        "axes.spines.right": False,
+        "axes.spines.top": False,
+        "axes.titlelocation": "left",
+        "axes.titlesize": 11,
+        "font.size": 10,
+        "grid.color": "#E8E8E8",
+        "legend.fontsize": 9,
+        "legend.frameon": False,
+    }
+)
+
+
+def figure(
+    rows: int = 1, columns: int = 1, *, size: tuple[float, float] = (7.0, 3.8), **options: Any
+) -> tuple[Figure, Any]:
+    """A new figure of `size` inches and its axes. Options go to ``Figure.subplots``."""
+    fig = Figure(figsize=size, layout="constrained")
+    return fig, fig.subplots(rows, columns, **options)
+
+
+def plain(text: object) -> str:
+    """Protect a user's text from being read as a formula, or hidden from a legend."""
+    label = str(text).replace("$", r"\$")
+    return " " + label if label.startswith("_") else label
+
+
+def optimum(ax: Axes, x: ArrayLike, y: ArrayLike, label: str = "optimum") -> None:
+    """Mark the best point with a star."""
+    ax.plot(x, y, "*", color=RED, markersize=13, label=label, zorder=5, clip_on=False)
+
+
+def published(ax: Axes, x: ArrayLike, y: ArrayLike, label: str = "published") -> None:
+    """Mark a paper's values with hollow circles."""
+    ax.plot(x, y, "o", color="black", fillstyle="none", markersize=7, label=label, zorder=4)
+
+
+def thousands(axis: Any) -> None:
+    """Write an axis's ticks with thousands separators."""
+    axis.set_major_formatter(lambda value, _: readable(value, 8))
