@@ -1,0 +1,103 @@
+"""Read dates, with the order of day and month settled by the whole column."""
+
+import re
+from collections.abc import Iterable
+from datetime import date, datetime, timedelta
+from typing import Any
+
+from dateutil import parser
+
+from mtlib.errors import InputError
+from mtlib.tables.numbers import shown
+
+_NUMERIC = re.compile(r"(\d{1,4}) ?([-/.年]) ?(\d\d?) ?(?:\2|月) ?(\d{1,4})[.日]?(?:[T, ]+(.+))?")
+_CLOCK = re.compile(r"\d\d?:\d\d(:\d\d([.,]\d+)?)? ?([ap]\.?m\.?)? ?(z|utc|gmt|[+-][\d:]+)?", re.I)
+_ORDERS = ("dmy", "mdy", "ymd")
+_ADVICE = "Head the column 'date (dd/mm/yyyy)' or 'date (mm/dd/yyyy)', or write dates as 2024-01-31"
+
+
+def _year(digits: str) -> int:
+    return datetime.strptime(digits, "%y" if len(digits) == 2 else "%Y").year
+
+
+def _numeric(found: re.Match[str], order: str) -> datetime:
+    first, _, second, third, clock = found.groups()
+    part = dict(zip("ymd" if len(first) == 4 else order, (first, second, third), strict=True))
+    day = datetime(_year(part["y"]), int(part["m"]), int(part["d"]))
+    if clock and not _CLOCK.fullmatch(clock):
+        raise ValueError(clock)
+    return parser.parse(clock, default=day, ignoretz=True) if clock else day
+
+
+def _other(cell: Any, order: str) -> datetime:
+    if isinstance(cell, date):
+        return cell if isinstance(cell, datetime) else datetime(cell.year, cell.month, cell.day)
+    text = str(cell)
+    if re.fullmatch(r"[2-7]\d{4}([.,]\d+)?", text):  # a spreadsheet's count of days, 1954 to 2119
+        seconds = round(float(text.replace(",", ".")) * 86400)
+        return datetime(1899, 12, 30) + timedelta(seconds=seconds)
+    if not re.search(r"^\d{8}(T|$)|[A-Za-z]{3}", text):
+        raise ValueError(text)
+    one, other = (
+        parser.parse(text, default=default, ignoretz=True, yearfirst=order == "ymd")
+        for default in (datetime(2000, 1, 1), datetime(2004, 3, 3))
+    )
+    if one != other:  # the year, month or day was left out
+        raise ValueError(text)
+    return one
+
+
+def _reading(cell: Any, order: str) -> datetime | None:
+    try:
+        found = _NUMERIC.fullmatch(cell) if isinstance(cell, str) else None
+        value = _numeric(found, order) if found else _other(cell, order)
+    except (ValueError, OverflowError):
+        return None
+    return value if 1900 <= value.year <= 2200 else None
+
+
+class Dates:
+    """The way one column writes dates. A `hint` such as ``dd/mm/yyyy`` settles it."""
+
+    def __init__(self, cells: Iterable[Any], hint: str) -> None:
+        stated = "".join(dict.fromkeys(re.sub("[^a-z]", "", hint.split(" ")[0])))
+        numeric = [m for cell in set(cells) if (m := _NUMERIC.fullmatch(str(cell)))]
+        unsure = [m for m in numeric if len(m[1]) < 4]
+        self.seen: dict[Any, datetime] = {}
+        if stated in _ORDERS:
+            self.orders = [stated]
+            return
+        read = {order: [d for m in unsure if (d := _reading(m[0], order))] for order in _ORDERS}
+        most = max(map(len, read.values()))
+        self.orders = [order for order in _ORDERS if len(read[order]) == most]
+        if "dmy" in self.orders and all(m[2] == "." for m in unsure):  # nobody dots month first
+            self.orders = [order for order in self.orders if order != "mdy"]
+        # A two-digit year comes last, unless that would scatter the log over more than a decade.
+        if len(self.orders) > 1 and "ymd" in self.orders:
+            years = [d.year for d in read[self.orders[0]]] or [0]
+            if max(years) - min(years) <= 10:
+                self.orders.remove("ymd")
+
+    def read(self, cell: Any) -> datetime:
+        """The cell's date. The error says what is wrong with it, but not where it is."""
+        if cell not in self.seen:
+            self.seen[cell] = self._read(cell)
+        return self.seen[cell]
+
+    def _read(self, cell: Any) -> datetime:
+        values = sorted({value for order in self.orders if (value := _reading(cell, order))})
+        if len(values) > 1:
+            options = " or ".join(f"{value.day} {value:%B %Y}" for value in values)
+            raise InputError(
+                f"{cell!r} is ambiguous: it could be {options}, and no other date settles the "
+                f"order. {_ADVICE}"
+            )
+        if values and len(self.orders) > 1 and _NUMERIC.fullmatch(str(cell)):
+            values = values if all(_reading(cell, order) for order in self.orders) else []
+        if values:
+            return values[0]
+        if any(_reading(cell, order) for order in _ORDERS):
+            raise InputError(
+                f"{cell!r} has its day and month in another order than the rest of the column"
+            )
+        raise InputError(f"{shown(cell)} is not a date from 1900 to 2200, such as 2024-01-31")

@@ -1,0 +1,115 @@
+"""Read numbers written with either decimal mark, grouped digits and currency signs."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Iterable
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+from mtlib.errors import InputError
+
+_CURRENCY = (
+    r"(?:US|AU|CA|NZ|HK|[ACRS])?\$|[£¥¢€₹₩₽₺₪₫₴₦₱฿元円]|zł|Kč|kr\.?|Rs\.?|Fr\.|Ft|руб\.?|"
+    r"USD|EUR|GBP|CHF|JPY|CNY|RMB|INR|CAD|AUD|NZD|SEK|NOK|DKK|PLN|CZK|BRL|MXN|ZAR|RUB|TRY|IRR|KRW"
+)
+_NUMBER = re.compile(
+    rf"(?P<open>\()?(?P<sign>[+-]?) *(?P<before>{_CURRENCY})? *(?P<inner>[+-]?)"
+    r"(?P<digits>[.,]?\d(?:[\d.,' ]*\d)?[.]?)(?P<exponent>[eE][+-]?\d+)?"
+    rf" *(?P<after>{_CURRENCY}|%)?(?(open)\))"
+)
+_GROUPED = r"[1-9]\d{{0,2}}(?P<mark>[{0} '])\d{{3}}(?:(?P=mark)\d{{3}})*"
+_INDIAN = r"[1-9]\d?(?:,\d\d)+,\d{3}"
+_STYLES = {
+    ".": re.compile(rf"(?:\d*|{_GROUPED.format(',')}|{_INDIAN})(?:\.\d*)?"),
+    ",": re.compile(rf"(?:\d*|{_GROUPED.format('.')})(?:,\d+)?"),
+}
+_SAME = str.maketrans({"−": "-", "–": "-", "’": "'", "٫": ".", "٬": ","})
+_WORD = {".": "point", ",": "comma"}
+
+
+class Written(NamedTuple):
+    """A cell's value under each decimal mark that it allows, and its currency or per-cent sign."""
+
+    values: dict[str, float]
+    sign: str = ""
+
+
+@lru_cache(maxsize=65536)
+def written(text: str) -> Written:
+    """Every number that the text could be."""
+    if not text.isascii():  # full-width forms only: NFKC would also turn 10² into 102
+        text = re.sub("[\uff01-\uffe6]", lambda m: unicodedata.normalize("NFKC", m[0]), text)
+    found = _NUMBER.fullmatch(text.translate(_SAME)) if len(text) < 400 else None
+    if not found or (found["sign"] and found["inner"]):
+        return Written({})
+    minus = "-" if found["open"] or "-" in (found["sign"], found["inner"]) else ""
+    values = {}
+    for mark, style in _STYLES.items():
+        if style.fullmatch(found["digits"]):
+            digits = re.sub(rf"[^\d{mark}]", "", found["digits"]).replace(mark, ".")
+            if not (found["exponent"] and re.search(rf"[^\d{mark}]", found["digits"])):
+                values[mark] = float(minus + digits + (found["exponent"] or "")) + 0.0
+    return Written(values, found["before"] or found["after"] or "")
+
+
+class Numbers:
+    """The way one file writes numbers, learnt from the cells that can be read only one way."""
+
+    def __init__(self, cells: Iterable[tuple[int, Any]], separator: str) -> None:
+        proof: dict[str, list[tuple[int, str]]] = {".": [], ",": []}
+        self.currency = ""
+        for row, cell in cells:
+            if isinstance(cell, str):
+                values, sign = written(cell)
+                if len(values) == 1:
+                    proof[next(iter(values))].append((row, cell))
+                if sign != "%":
+                    self.currency = self.currency or sign
+        self.mixed = all(proof.values())
+        self.mark = max(proof, key=lambda mark: len(proof[mark]))
+        self.example = next(iter(proof[self.mark]), None)
+        self.settled = not self.mixed and (self.example is not None or separator == ",")
+        self.commas_separate = separator == ","
+
+    def read(self, cell: Any, percentages: bool = False) -> float:
+        """The cell's value. The error says what is wrong with it, but not where it is."""
+        if isinstance(cell, int | float) and not isinstance(cell, bool):
+            cell = repr(cell)
+            value = float(cell)
+        elif isinstance(cell, str):
+            value = self._text(cell, percentages)
+        else:
+            what = "true or false" if isinstance(cell, bool) else "a date or a time of day"
+            raise InputError(f"{cell} is stored as {what}, not a number")
+        if not math.isfinite(value):
+            raise InputError(f"{cell!r} is too large a number")
+        return value
+
+    def _text(self, text: str, percentages: bool) -> float:
+        values, sign = written(text)
+        if not values or (sign == "%" and not percentages):
+            raise InputError(f"{shown(text)} is not a number")
+        if sign not in ("", "%", self.currency):
+            raise InputError(f"{text!r} is in {sign}, but other cells are in {self.currency}")
+        if self.mark not in values and self.example:
+            row, other = self.example
+            raise InputError(
+                f"{text!r} can only be read with a decimal {_WORD[next(iter(values))]}, but "
+                f"{other!r} in row {row} only with a decimal {_WORD[self.mark]}: use one mark"
+            )
+        sure = self.settled or (self.commas_separate and self.mark == "." and "," not in text)
+        if not sure and len(set(values.values())) > 1:
+            small, large = sorted(values.values(), key=abs)
+            raise InputError(
+                f"{text!r} is ambiguous: it could be {large:.12g} or {small:.12g}, and the file's "
+                "other numbers do not settle which mark is the decimal one. Write it without a "
+                "thousands separator, or with a fourth decimal place"
+            )
+        return values[self.mark] / 100 if sign == "%" else values[self.mark]
+
+
+def shown(cell: object) -> str:
+    """A cell as it is quoted in a message."""
+    text = str(cell)
+    return repr(text if len(text) <= 60 else text[:57] + "...")
