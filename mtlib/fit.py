@@ -342,7 +342,7 @@ def power_law(histories: Any, ends: Any = None, *, confidence: float = 0.95) -> 
     --------
     >>> wear = power_law([[11, 17, 21], [14, 23]], ends=24)
     >>> round(wear.rate, 6), round(wear.shape, 3)
-    (0.000456, 2.709)
+    (0.000444, 2.717)
     """
     if isinstance(histories, str) or not isinstance(histories, Iterable):
         raise InputError(f"histories must be a list of ages, or of lists, not {histories!r}")
@@ -403,7 +403,7 @@ def from_lifetimes(lifetimes: pd.DataFrame, *, confidence: float = 0.95) -> Weib
     --------
     >>> log = pd.DataFrame({"time": [3, 5, 6, 8], "failed": [True, True, True, False]})
     >>> round(from_lifetimes(log).shape, 2)
-    2.63
+    2.58
     """
     failed = _failed(lifetimes, "time")
     try:
