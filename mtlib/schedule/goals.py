@@ -1,0 +1,197 @@
+"""Moghaddam's goal programme and random-goal algorithm (Eqs. 26 to 32), answered from a front.
+
+The deviations that count are cost over its goal, and reliability and availability under theirs.
+None grows when an objective improves, so some efficient schedule is always a best answer.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
+
+import numpy as np
+import pandas as pd
+
+from mtlib.errors import InputError, number, one_of, whole_number
+from mtlib.schedule.front import Front
+from mtlib.schedule.machine import OBJECTIVES, Evaluation, Floats, weights_of
+
+MODES = ("uniform", "normal", "ideal")
+MAX_DRAWS = 1_000_000
+SENSE = np.array([1.0, -1.0, -1.0])  # cost is minimised; the others are maximised
+
+
+@dataclass(frozen=True, eq=False)
+class Compromise(Evaluation):
+    """The answer to a goal programme, with its `Evaluation`.
+
+    Attributes
+    ----------
+    deviation : float
+        Eq. (31): the weighted sum of the unwanted deviations, each as a share of its range.
+    gap : float
+        Proven: no schedule has a deviation under ``deviation - gap``.
+    point : int
+        Its row in the front's ``points``.
+    """
+
+    deviation: float
+    gap: float
+    point: int
+
+
+def objective_ranges(front: Front) -> pd.DataFrame:
+    """The f_min and f_max of Eq. (26): each objective's span over the three single optima.
+
+    Parameters
+    ----------
+    front : Front
+
+    Returns
+    -------
+    pandas.DataFrame
+        Rows ``min`` and ``max``, and a column for each objective.
+    """
+    return front.points.iloc[front.losses.argmin(axis=0)].agg(["min", "max"])
+
+
+class _Programme:
+    """The points of a front, scaled as in Eq. (26) and turned so that less is better."""
+
+    def __init__(self, front: Front):
+        if not isinstance(front, Front):
+            raise InputError(f"front must come from pareto_front, not be a {type(front).__name__}")
+        self.low, self.high = objective_ranges(front).to_numpy()
+        if self.high.min() < 1e-300 and front.losses[:, 1:].min(axis=0).max() > 690:
+            raise InputError(
+                "the reliability or availability of every schedule is below 1e-300, too small for "
+                "goals: use optimize with weights, which works on their logarithms"
+            )
+        self.span = np.where(self.high > self.low, self.high - self.low, 1.0)
+        hoped = front.losses / (1 + front.tolerance)  # every schedule is behind one of these
+        hoped = np.maximum(hoped, [0, *front.losses[:, 1:].min(axis=0)])
+        hoped[:, 1:] = np.exp(-hoped[:, 1:])
+        self.points = np.ascontiguousarray(self.scaled(front.points.to_numpy()).T)
+        self.hoped = np.ascontiguousarray(self.scaled(hoped).T)
+
+    def scaled(self, values: Floats) -> Floats:
+        return SENSE * (values - self.low) / self.span
+
+    def solve(self, weights: Floats, goals: Floats) -> tuple[int, float, float]:
+        """The best point, its deviation and the gap."""
+        weights, goals = weights[:, None], self.scaled(goals)[:, None]
+        deviation = (weights * np.maximum(self.points - goals, 0)).sum(axis=0)
+        bound = (weights * np.maximum(self.hoped - goals, 0)).sum(axis=0).min()
+        tied = np.flatnonzero(deviation <= deviation.min() + 1e-12)
+        point = tied[np.argmin((weights * self.points[:, tied]).sum(axis=0))]
+        return int(point), float(deviation[point]), max(0.0, float(deviation[point] - bound))
+
+
+def goal_programme(
+    front: Front, *, weights: Mapping[str, float], goals: Mapping[str, float]
+) -> Compromise:
+    """Solve the goal programme of Eqs. (26), (28) and (30) to (32) for given weights and goals.
+
+    Of the points with the least deviation, the one with the best weighted sum of the scaled
+    objectives is returned, and then the cheapest. So slack goals leave nothing on the table.
+
+    The answer is never dominated, in this sense: no point of the front dominates it, and so no
+    other answer from that front does. A schedule outside the front may, but cannot be better in
+    all three objectives by more than the front's tolerance. With a tolerance of zero, none does.
+
+    Parameters
+    ----------
+    front : Front
+        From `pareto_front`. `objective_ranges` gives the scales that are taken from it.
+    weights, goals : mapping
+        w and goal, by ``"cost"``, ``"reliability"`` and ``"availability"``. The weights are
+        scaled to sum to 1. An objective with no weight needs no goal.
+
+    Returns
+    -------
+    Compromise
+
+    Examples
+    --------
+    >>> from mtlib.schedule import Machine, pareto_front
+    >>> pump = pd.DataFrame({"component": ["pump"], "rate": 0.01, "shape": 2,
+    ...     "maintenance_cost": 100, "replacement_cost": 400, "failure_cost": 5000})
+    >>> front = pareto_front(Machine(pump, periods=6, downtime_cost=200, maintenance_time=0.01,
+    ...     replacement_time=0.03))
+    >>> answer = goal_programme(front, weights={"cost": 1, "reliability": 1},
+    ...     goals={"cost": 1900, "reliability": 0.88})
+    >>> answer.shutdowns, answer.deviation
+    ((2, 4), 0.0)
+    """
+    programme, shares = _Programme(front), weights_of(weights)
+    if not isinstance(goals, Mapping):
+        raise InputError(f"goals must name cost, reliability or availability, not {goals!r}")
+    levels = np.zeros(3)
+    for name, goal in goals.items():
+        k = OBJECTIVES.index(one_of("objective", name, OBJECTIVES))
+        levels[k] = number(f"the goal for {name}", goal, at_least=0, at_most=1 if k else None)
+    for name, share in zip(OBJECTIVES, shares, strict=True):
+        if share and name not in goals:
+            raise InputError(f"{name} has a weight but no goal")
+    point, deviation, gap = programme.solve(shares / shares.sum(), levels)
+    chosen = front.schedule(point)
+    score = {field.name: getattr(chosen, field.name) for field in fields(chosen)}
+    return Compromise(**score, deviation=deviation, gap=gap, point=point)
+
+
+def random_goals(
+    front: Front, mode: str = "uniform", *, draws: int = 1000, seed: int = 0
+) -> pd.DataFrame:
+    """Run the paper's algorithm: solve `goal_programme` for random weights and goals.
+
+    Parameters
+    ----------
+    front : Front
+    mode : {"uniform", "normal", "ideal"}
+        How goals are drawn within `objective_ranges`: uniformly (Eq. 29); normally about the
+        middle; or always at the best end. The paper gives no spread for the normal goals. Here
+        the standard deviation is a sixth of the range, and goals are clipped to the range.
+    draws : int
+        At most 1,000,000.
+    seed : int
+        One seed gives the same weights (Eqs. 27 and 28) in all three modes.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each draw: ``cost_weight``, ``reliability_weight``, ``availability_weight``,
+        the three ``…_goal`` columns, and the answer's ``cost``, ``reliability``,
+        ``availability``, ``deviation``, ``gap`` and ``point``, as in `Compromise`.
+
+    Examples
+    --------
+    >>> from mtlib.schedule import Machine, pareto_front
+    >>> pump = pd.DataFrame({"component": ["pump"], "rate": 0.01, "shape": 2,
+    ...     "maintenance_cost": 100, "replacement_cost": 400, "failure_cost": 5000})
+    >>> front = pareto_front(Machine(pump, periods=6, downtime_cost=200, maintenance_time=0.01,
+    ...     replacement_time=0.03))
+    >>> random_goals(front, "ideal", draws=50)["cost_goal"].round().unique().tolist()
+    [1500.0]
+    """
+    programme, mode = _Programme(front), one_of("mode", mode, MODES)
+    shape = whole_number("draws", draws, at_least=1, at_most=MAX_DRAWS), 3
+    for_weights, for_goals = np.random.default_rng(whole_number("seed", seed)).spawn(2)
+    weights = 1 - for_weights.random(shape)
+    weights /= weights.sum(axis=1, keepdims=True)
+    if mode == "uniform":
+        position = for_goals.random(shape)
+    elif mode == "normal":
+        position = for_goals.normal(1 / 2, 1 / 6, shape).clip(0, 1)
+    else:
+        position = np.broadcast_to(SENSE < 0, shape)
+    goals = programme.low + position * (programme.high - programme.low)
+
+    answers = [programme.solve(*draw) for draw in zip(weights, goals, strict=True)]
+    table = pd.DataFrame(answers, columns=["point", "deviation", "gap"])
+    return pd.concat(
+        [
+            pd.DataFrame(weights, columns=[f"{name}_weight" for name in OBJECTIVES]),
+            pd.DataFrame(goals, columns=[f"{name}_goal" for name in OBJECTIVES]),
+            front.points.iloc[table["point"]].reset_index(drop=True),
+            table[["deviation", "gap", "point"]],
+        ],
+        axis=1,
+    ).rename_axis("draw")
