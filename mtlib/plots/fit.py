@@ -20,12 +20,16 @@ def _median_ranks(failures: Floats, suspensions: Floats) -> Floats:
     total = failures.size + suspensions.size
     at_risk = total - np.arange(failures.size) - np.searchsorted(suspensions, failures)
     ranks = (total + 1) * (1 - np.cumprod(at_risk / (at_risk + 1)))
-    return (ranks - 0.3) / (total + 0.4)
+    return np.asarray((ranks - 0.3) / (total + 0.4))
+
+
+def _short(value: float, _: object = None, digits: int = 8) -> str:
+    return readable(value, digits) if value < 1e6 else f"{value:.4g}"
 
 
 def _draw_fit(ax: Axes, fit: WeibullFit | PowerLawFit, ages: Floats, hazard: Floats) -> None:
     name, value = ("scale", fit.scale) if isinstance(fit, WeibullFit) else ("rate", fit.rate)
-    label = f"fit: shape {readable(fit.shape, 3)}, {name} {readable(value, 4)}"
+    label = f"fit: shape {readable(fit.shape, 3)}, {name} {_short(value, digits=4)}"
     ax.plot(ages, hazard, color=plots.BLUE, label=label)
     label = f"{100 * fit.confidence:g}% confidence band"
     ax.fill_between(ages, *fit.band(ages), color=plots.BLUE, alpha=0.15, linewidth=0, label=label)
@@ -62,6 +66,8 @@ def probability_plot(fit: WeibullFit, time_unit: str = "") -> Figure:
 
     low, high = hazards[0] / 3, min(hazards[-1] * 3, 16)
     percents = np.array([1e-4, 1e-3, 0.01, 0.1, 0.2, 0.5, 1, 2, 5, 10, 20, 30, 50, 70, 90, 99])
+    if np.log10(high / low) > 4:
+        percents = np.array([1e-4, 1e-3, 0.01, 0.1, 1, 10, 50, 90, 99.9])
     ax.set_yticks(-np.log1p(-percents / 100), [f"{percent:g}" for percent in percents])
     ax.set(xlim=(ages[0], ages[-1]), ylim=(low, high), xlabel=_age_label(time_unit))
     ax.set(ylabel="Failed by this age (%)", title="Weibull probability plot")
@@ -70,7 +76,7 @@ def probability_plot(fit: WeibullFit, time_unit: str = "") -> Figure:
     ax.xaxis.set_major_locator(MaxNLocator(6) if decades < 1 else LogLocator(subs=steps))
     for axis in (ax.xaxis, ax.yaxis):
         axis.set_minor_locator(NullLocator())
-    plots.thousands(ax.xaxis)
+    ax.xaxis.set_major_formatter(_short)
     ax.legend(loc="upper left")
     return fig
 
@@ -91,8 +97,8 @@ def repair_plot(fit: PowerLawFit, time_unit: str = "") -> Figure:
     ax.step(*steps, where="post", color="black", linewidth=1.2, label="recorded", zorder=3)
     ages = end * np.linspace(0.01, 1, 200) ** 2
     _draw_fit(ax, fit, ages, np.exp(np.log(fit.rate) + fit.shape * np.log(ages)))
-    ax.set(xlim=(0, end), ylim=(0, None), xlabel=_age_label(time_unit))
+    ax.set(xlim=(0, 1.01 * end), ylim=(0, None), xlabel=_age_label(time_unit))
     ax.set(ylabel="Failures per unit so far", title="Mean cumulative failures")
-    plots.thousands(ax.xaxis)
+    ax.xaxis.set_major_formatter(_short)
     ax.legend(loc="upper left")
     return fig

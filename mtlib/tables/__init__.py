@@ -2,12 +2,11 @@
 
 from mtlib.tables.headings import Column
 from mtlib.tables.reader import read, read_cases
+from mtlib.tables.records import read_lifetimes, read_repairs
 from mtlib.tables.schemas import (
     read_components,
     read_faults,
-    read_lifetimes,
     read_machines,
-    read_repairs,
     read_spare_parts,
 )
 from mtlib.tables.writing import write_csv

@@ -1,7 +1,7 @@
 """Read dates, with the order of day and month settled by the whole column."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Collection
 from datetime import date, datetime, timedelta
 from typing import Any
 
@@ -10,7 +10,11 @@ from dateutil import parser
 from mtlib.errors import InputError
 from mtlib.tables.numbers import shown
 
-_NUMERIC = re.compile(r"(\d{1,4}) ?([-/.年]) ?(\d\d?) ?(?:\2|月) ?(\d{1,4})[.日]?(?:[T, ]+(.+))?")
+_NUMERIC = re.compile(
+    r"(?:(?i:mon|tue|wed|thu|fri|sat|sun)[a-z]*[., ]+)?"
+    r"(\d{1,4}) ?([-/.年]) ?(\d\d?) ?(?:\2|月) ?(\d{1,4})[.日]?(?:[T, ]+(.+))?"
+)
+_SPELT = re.compile(r"^\d{8}(T|$)|jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec", re.I)
 _CLOCK = re.compile(r"\d\d?:\d\d(:\d\d([.,]\d+)?)? ?([ap]\.?m\.?)? ?(z|utc|gmt|[+-][\d:]+)?", re.I)
 _ORDERS = ("dmy", "mdy", "ymd")
 _ADVICE = "Head the column 'date (dd/mm/yyyy)' or 'date (mm/dd/yyyy)', or write dates as 2024-01-31"
@@ -36,7 +40,7 @@ def _other(cell: Any, order: str) -> datetime:
     if re.fullmatch(r"[2-7]\d{4}([.,]\d+)?", text):  # a spreadsheet's count of days, 1954 to 2119
         seconds = round(float(text.replace(",", ".")) * 86400)
         return datetime(1899, 12, 30) + timedelta(seconds=seconds)
-    if not re.search(r"^\d{8}(T|$)|[A-Za-z]{3}", text):
+    if not _SPELT.search(text):
         raise ValueError(text)
     one, other = (
         parser.parse(text, default=default, ignoretz=True, yearfirst=order == "ymd")
@@ -59,11 +63,16 @@ def _reading(cell: Any, order: str) -> datetime | None:
 class Dates:
     """The way one column writes dates. A `hint` such as ``dd/mm/yyyy`` settles it."""
 
-    def __init__(self, cells: Iterable[Any], hint: str) -> None:
+    def __init__(self, cells: Collection[Any], hint: str) -> None:
         stated = "".join(dict.fromkeys(re.sub("[^a-z]", "", hint.split(" ")[0])))
         numeric = [m for cell in set(cells) if (m := _NUMERIC.fullmatch(str(cell)))]
         unsure = [m for m in numeric if len(m[1]) < 4]
         self.seen: dict[Any, datetime] = {}
+        # A spreadsheet that expects the other order turns days up to 12 into wrong dates, and
+        # leaves the rest as text.
+        stored = [cell.day for cell in cells if isinstance(cell, date)]
+        left = [max(int(m[1]), int(m[3])) for m in unsure]
+        self.swapped = bool(stored and left) and max(stored) <= 12 < min(left)
         if stated in _ORDERS:
             self.orders = [stated]
             return
@@ -85,6 +94,11 @@ class Dates:
         return self.seen[cell]
 
     def _read(self, cell: Any) -> datetime:
+        if self.swapped and isinstance(cell, date):
+            raise InputError(
+                f"{cell:%Y-%m-%d} is ambiguous: days above 12 are text in this column and the rest "
+                "are dates, so the spreadsheet may have swapped day and month. Enter all as dates"
+            )
         values = sorted({value for order in self.orders if (value := _reading(cell, order))})
         if len(values) > 1:
             options = " or ".join(f"{value.day} {value:%B %Y}" for value in values)

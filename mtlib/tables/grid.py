@@ -121,7 +121,7 @@ def _rows(records: Iterable[Iterable[Any]], source: str) -> Iterator[Row]:
     count = size = 0
     for number, record in enumerate(records, 1):
         cells = [_tidy(cell) for cell in record]
-        size += len(cells)
+        size += len(cells) or 1
         if size > MAX_CELLS:
             raise InputError(f"{source} has more than the limit of {MAX_CELLS:,} cells")
         if any(cell != "" for cell in cells[MAX_COLUMNS:]):

@@ -64,7 +64,7 @@ def key(text: object) -> str:
 @lru_cache(maxsize=4096)
 def readings(heading: str) -> list[tuple[str, str]]:
     """The (key, unit) pairs that a heading may stand for, the most literal first."""
-    text = heading.lower().replace("\\", "").strip(" *:")
+    text = unicodedata.normalize("NFKC", heading).lower().replace("\\", "").strip(" *:")
     unit = " ".join(part.strip() for part in _BRACKETS.findall(text))
     bare = _BRACKETS.sub(" ", text).strip()
     found = [(key(bare), unit), (key(text), "")]
@@ -94,33 +94,27 @@ class Header:
 
 def find_header(rows: Sequence[Row], columns: Sequence[Column]) -> Header:
     """The row above the data that names the most columns."""
-    known: dict[str, tuple[int, Column]] = {}
-    for column in columns:
-        for rank, alias in enumerate((column.name, *column.aliases)):
-            known[key(alias)] = min(
-                known.get(key(alias), (rank, column)), (rank, column), key=_rank
-            )
+    known = {
+        key(alias): (rank, column)
+        for column in columns
+        for rank, alias in enumerate(column.aliases, 1)
+    } | {key(column.name): (0, column) for column in columns}
     best = _as_header(rows, 0, known, columns)
     for index in range(1, len(rows)):
         if best.complete and holds_numbers(rows[index], best, columns):
             break
         header = _as_header(rows, index, known, columns)
-        if header.positions and header.merit >= best.merit:
+        if header.merit > best.merit or (header.complete and header.merit == best.merit):
             best = header
     return best
 
 
-def _rank(entry: tuple[int, Column]) -> int:
-    return entry[0]
-
-
 def holds_numbers(row: Row, header: Header, columns: Sequence[Column]) -> bool:
-    """Whether a row has something like a number under a numeric heading."""
-    return any(
-        re.fullmatch(r"\W*\d[\d\W]*(?:[eE][+-]?\d+)?", str(row.cell(header.positions[column.name])))
-        for column in columns
-        if column.numeric and column.name in header.positions
-    )
+    """Whether a row has something like a number under a numeric heading, if there is one."""
+    numeric = {column.name for column in columns if column.numeric}
+    positions = [position for name, position in header.positions.items() if name in numeric]
+    cells = [row.cell(position) for position in positions] or row.cells
+    return any(re.fullmatch(r"\W*\d[\d\W]*(?:[eE][+-]?\d+)?", str(cell)) for cell in cells)
 
 
 def _as_header(

@@ -25,6 +25,7 @@ _STYLES = {
     ",": re.compile(rf"(?:\d*|{_GROUPED.format('.')})(?:,\d+)?"),
 }
 _SAME = str.maketrans({"−": "-", "–": "-", "’": "'", "٫": ".", "٬": ","})
+_SYMBOL = {"USD": "$", "US$": "$", "EUR": "€", "GBP": "£"}
 _WORD = {".": "point", ",": "comma"}
 
 
@@ -50,7 +51,8 @@ def written(text: str) -> Written:
             digits = re.sub(rf"[^\d{mark}]", "", found["digits"]).replace(mark, ".")
             if not (found["exponent"] and re.search(rf"[^\d{mark}]", found["digits"])):
                 values[mark] = float(minus + digits + (found["exponent"] or "")) + 0.0
-    return Written(values, found["before"] or found["after"] or "")
+    sign = found["before"] or found["after"] or ""
+    return Written(values, _SYMBOL.get(sign, sign))
 
 
 class Numbers:
@@ -75,8 +77,7 @@ class Numbers:
     def read(self, cell: Any, percentages: bool = False) -> float:
         """The cell's value. The error says what is wrong with it, but not where it is."""
         if isinstance(cell, int | float) and not isinstance(cell, bool):
-            cell = repr(cell)
-            value = float(cell)
+            value = float(repr(cell))
         elif isinstance(cell, str):
             value = self._text(cell, percentages)
         else:
@@ -99,6 +100,8 @@ class Numbers:
                 f"{other!r} in row {row} only with a decimal {_WORD[self.mark]}: use one mark"
             )
         sure = self.settled or (self.commas_separate and self.mark == "." and "," not in text)
+        if not sure and not self.mixed and re.fullmatch(r"[$£] ?\d+,\d{3}|\d+\.\d{3} ?€", text):
+            return max(values.values())  # those currencies are written so, and have two decimals
         if not sure and len(set(values.values())) > 1:
             small, large = sorted(values.values(), key=abs)
             raise InputError(

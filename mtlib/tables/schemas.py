@@ -1,4 +1,4 @@
-"""The tables that the papers take: their columns, and the checks that span cells."""
+"""The tables that describe equipment: components, machines, their faults and spare parts."""
 
 import re
 from collections.abc import Collection
@@ -9,35 +9,27 @@ import numpy as np
 import pandas as pd
 
 from mtlib.errors import InputError
-from mtlib.tables import status
-from mtlib.tables.grid import MAX_ROWS
-from mtlib.tables.headings import TIME_UNIT, Column, key, readings
-from mtlib.tables.numbers import shown
-from mtlib.tables.reader import FilePath, Table
+from mtlib.tables.headings import Column, key, readings
+from mtlib.tables.numbers import shown, written
+from mtlib.tables.table import FilePath, Table
 
 
 def _optional(name: str, kind: Any = "number", *aliases: str) -> Column:
     return Column(name, kind, aliases, required=False, blanks=True)
 
 
-def _named(*nouns: str) -> tuple[str, ...]:
+def named(*nouns: str) -> tuple[str, ...]:
     """Headings for a thing's identifier, the likeliest first."""
     return tuple(
         noun + end for noun in nouns for end in ("", "s", " id", " number", " no", " name")
     )
 
 
-_COMPONENT = Column("component", "name", _named("component", "part"))
-_MACHINE = Column("machine", "name", _named("machine", "machinery", "equipment", "asset"))
-_COUNT = Column(
-    "count", "whole", ("quantity", "qty", "frequency", "freq", "number in state"), required=False
-)
-_AGES = ("failure time", "failure times", "time to failure", "age at failure", "failure age")
-_AGES += ("operating time", "running time", "operating hours", "running hours", "time in service")
-_AGES += ("hours", "days", "weeks", "months", "years", "cycles", "km", "miles", "times", "ages")
+COMPONENT = Column("component", "name", named("component", "part"))
+MACHINE = Column("machine", "name", named("machine", "machinery", "equipment", "asset"))
 
 COMPONENTS = (
-    replace(_COMPONENT, aliases=(*_COMPONENT.aliases, "name", "item", "id"), unique=True),
+    replace(COMPONENT, aliases=(*COMPONENT.aliases, "name", "item", "id"), unique=True),
     Column("rate", "positive", ("scale parameter", "lambda", "λ")),
     Column("shape", "positive", ("shape parameter", "beta", "β")),
     Column("maintenance_cost"),
@@ -45,34 +37,17 @@ COMPONENTS = (
     Column("failure_cost"),
     _optional("maintenance_time", "number", "maintenance duration"),
     _optional("replacement_time", "number", "replacement duration"),
-    _optional("initial_age", "number", "age", "current age", "starting age", "start age"),
-)
-LIFETIMES = (
-    Column("time", "number", ("age", "life", "lifetime", "lifetimes", "ttf", "duration", *_AGES)),
-    *status.COLUMNS,
-    _COUNT,
-)
-REPAIRS = (
-    replace(_COMPONENT, required=False),
-    Column(
-        "unit",
-        "name",
-        (*_named("unit", "serial", "copy", "system", "vehicle"), *_MACHINE.aliases),
-        required=False,
-    ),
-    Column("age", "number", ("time", "age at repair", "repair age", "cumulative time", *_AGES)),
-    *status.COLUMNS,
-    _COUNT,
+    _optional("initial_age", "number", "current age", "starting age", "start age"),
 )
 FAULTS = (
     Column("date", "date", ("date of fault reported", "fault date", "date reported", "date time")),
-    _MACHINE,
+    MACHINE,
     Column("repair_time", "number", ("time to repair", "repair duration", "repair", "ttr")),
     _optional("name", "text"),
     _optional("workers", "number", "serviceman numbers", "servicemen", "number of workers"),
 )
 MACHINES = (
-    replace(_MACHINE, aliases=(*_MACHINE.aliases, "name"), unique=True),
+    replace(MACHINE, aliases=(*MACHINE.aliases, "name"), unique=True),
     Column("inspection_cost", aliases=("Ins E",)),
     Column("service_cost", aliases=("Se E",)),
     Column("test_cost", aliases=("Te E",)),
@@ -90,8 +65,8 @@ MACHINES = (
     _optional("reserve_holding_cost", "number", "Re H Cost"),
 )
 SPARE_PARTS = (
-    _MACHINE,
-    Column("part", "name", _named("part", "spare part", "spare", "item")),
+    MACHINE,
+    Column("part", "name", named("part", "spare part", "spare", "item")),
     Column("max_stock", "whole", ("M Spa", "maximum stock")),
     Column("holding_cost", aliases=("Spa H Cost",)),
 )
@@ -148,99 +123,6 @@ def read_components(path: FilePath, fitted: Collection[str] = (), **options: str
     return frame
 
 
-def _events(table: Table, age: str) -> pd.DataFrame:
-    """Failures and suspensions, with each row repeated `count` times under its own index."""
-    frame = status.with_status(table)
-    for index in frame.index[frame["failed"] & (frame[age] == 0)]:
-        table.refuse(index, age, "a failure must be at an age above zero")
-    for position in [*table.others(), *(p for n, p in table.positions.items() if n == "unit")]:
-        cells = [str(cell).lower() for cell in table.cells(position)]
-        if all(re.fullmatch(TIME_UNIT, cell) for cell in cells):
-            for index in (i for i, cell in enumerate(cells) if cell[:2] != cells[0][:2]):
-                problem = f"this row is in {cells[index]}, but the first in {cells[0]}"
-                table.refuse(index, position, f"{problem}: use one unit of time")
-    if "count" not in frame:
-        return frame
-    counts = frame.pop("count")
-    for index in frame.index[counts.astype(float).cumsum() > MAX_ROWS]:
-        table.refuse(index, "count", f"the counts add up to over the limit of {MAX_ROWS:,}")
-    frame.attrs["units"].pop("count", None)
-    frame.attrs["notes"].append(
-        f"Column {table.heading(table.positions['count'])} says how many times each row counts."
-    )
-    return frame.loc[frame.index.repeat(counts)]
-
-
-def _check_spellings(table: Table, frame: pd.DataFrame, *names: str) -> None:
-    """Refuse names that would split one thing's rows by case or spacing alone."""
-    for name in (name for name in names if name in frame):
-        first: dict[str, str] = {}
-        for index, text in frame[name].drop_duplicates().items():
-            other = first.setdefault("".join(text.casefold().split()), text)
-            if other != text:
-                problem = f"{shown(text)} differs from {shown(other)} only in case or spacing"
-                table.refuse(index, name, f"{problem}: spell them alike, or tell them apart")
-
-
-def read_lifetimes(path: FilePath, **options: str) -> pd.DataFrame:
-    """Read the ages at which parts failed or were suspended: ``time, failed``.
-
-    The options are those of `read`.
-
-    Examples
-    --------
-    >>> from importlib.resources import files
-    >>> list(read_lifetimes(files("mtlib") / "examples/lifetimes.csv"))
-    ['time', 'failed']
-    """
-    return _events(Table(path, LIFETIMES, "lifetimes", **options), "time").reset_index(drop=True)
-
-
-def read_repairs(path: FilePath, **options: str) -> pd.DataFrame:
-    """Read repair histories: ``age, failed`` and, where the file has them, ``component, unit``.
-
-    A row that is not a failure gives the age at which observation of its unit ended. The options
-    are those of `read`.
-
-    Examples
-    --------
-    >>> from importlib.resources import files
-    >>> list(read_repairs(files("mtlib") / "examples/repairs.csv"))
-    ['component', 'unit', 'age', 'failed']
-    """
-    table = Table(path, REPAIRS, "repairs", **options)
-    frame = _events(table, "age")
-    _check_spellings(table, frame, "component", "unit")
-    owners = [frame[name] for name in ("component", "unit") if name in frame]
-    owners = owners or [np.zeros(len(frame))]
-    last = frame["age"].groupby(owners).transform("max")
-    for index in frame.index[~frame["failed"] & (frame["age"] < last)]:
-        table.refuse(
-            index,
-            "age",
-            "observation ends here, but the same unit has a row at a later age. If these are "
-            "different units, name them in a column 'unit'",
-        )
-    frame = frame.reset_index(drop=True) if "count" in table.positions else frame
-    if "unit" not in frame and "count" not in table.positions:
-        _check_one_unit(table, frame["age"], owners)
-    return frame
-
-
-def _check_one_unit(table: Table, ages: pd.Series, owners: list[Any]) -> None:
-    """Refuse to merge histories when the ages start again with each value of an unknown column."""
-    if not (ages.groupby(owners).diff() < 0).any():
-        return
-    for position in table.others():
-        steps = ages.groupby([*owners, pd.Series(table.cells(position), dtype=str)]).diff()
-        if steps.count() >= len(ages) / 2 and not (steps < 0).any():
-            raise InputError(
-                f"{table.grid.place}, row {table.header.row.number}, column "
-                f"{table.heading(position)}: the ages start again with each of its values, as if "
-                "it named the unit. If it does, head it 'unit'; if not, remove it"
-            )
-
-
 def read_faults(path: FilePath, **options: str) -> pd.DataFrame:
     """Read a fault log: ``date, machine, repair_time`` and, optionally, ``name, workers``.
 
@@ -258,11 +140,11 @@ def read_faults(path: FilePath, **options: str) -> pd.DataFrame:
             table.add(_optional("name", "text"), position)
     table.columns.sort(key=lambda column: [c.name for c in FAULTS].index(column.name))
     frame = table.frame()
-    _check_spellings(table, frame, "machine")
+    table.check_alike(frame, "machine")
     return frame
 
 
-_MACHINE_NAMES = {key(alias) for alias in _MACHINE.aliases if alias.endswith("name")}
+_MACHINE_NAMES = {key(alias) for alias in MACHINE.aliases if alias.endswith("name")}
 
 
 def read_machines(path: FilePath, **options: str) -> pd.DataFrame:
@@ -295,7 +177,7 @@ def read_spare_parts(path: FilePath, **options: str) -> pd.DataFrame:
         table = Table(path, SPARE_PARTS, "spare parts", **options)
     except InputError as error:
         try:
-            table = Table(path, [replace(_MACHINE, unique=True)], "spare parts", **options)
+            table = Table(path, [replace(MACHINE, unique=True)], "spare parts", **options)
         except InputError:
             raise error from None
         label = str(table.rows[-1].cell(table.positions["machine"]))
@@ -305,7 +187,7 @@ def read_spare_parts(path: FilePath, **options: str) -> pd.DataFrame:
             ) from None
         return _from_wide(table)
     frame = table.frame()
-    _check_spellings(table, frame, "machine")
+    table.check_alike(frame, "machine")
     first: dict[tuple[str, str], int] = {}
     for index, pair in enumerate(zip(frame["machine"], frame["part"], strict=True)):
         if first.setdefault(pair, index) != index:
@@ -318,7 +200,8 @@ def read_spare_parts(path: FilePath, **options: str) -> pd.DataFrame:
 def _from_wide(table: Table) -> pd.DataFrame:
     """Ghayebloo and Babaei's layout: a row for each machine, then one of holding costs."""
     home = table.positions["machine"]
-    if table.rows[0].cell(home) == "":  # the parts are named below a heading that spans them
+    spanning = sum(map(bool, table.header.headings)) <= 2 and len(table.rows) > 1
+    if spanning and table.rows[0].cell(home) == "":  # the parts are named in the row below
         names = table.rows.pop(0)
         headings = [str(cell) for cell in names.cells]
         headings[home] = table.title(home)
@@ -326,12 +209,17 @@ def _from_wide(table: Table) -> pd.DataFrame:
     parts: dict[str, str] = {}
     for position in table.others():
         part = table.title(position)
+        cells = table.cells(position)
+        if any(cells) and not any(written(str(cell)).values for cell in cells):
+            continue  # remarks
         where = f"{table.grid.place}, row {table.header.row.number}, column {position + 1}"
         if not part or part in parts.values():
             problem = f"the part {shown(part)} is repeated" if part else "the part has no name"
             raise InputError(f"{where}: {problem}")
-        if table.grid.doubt and not part.isascii():
-            raise InputError(f"{where}: {table.grid.doubt}")
+        if key(part) in ("total", "totals", "sum"):
+            raise InputError(f"{where}: {part!r} looks like a sum of parts: delete or rename it")
+        if doubt := table.doubt(part):
+            raise InputError(f"{where}: {doubt}")
         parts[str(position)] = part
         table.add(Column(str(position)), position)
     if not parts or len(table.rows) < 2:

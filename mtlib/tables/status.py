@@ -7,7 +7,7 @@ import pandas as pd
 from mtlib.errors import InputError
 from mtlib.tables.headings import Column, key
 from mtlib.tables.numbers import shown
-from mtlib.tables.reader import Table
+from mtlib.tables.table import Table
 
 _FAILED = {"failed", "failure", "fail", "fault", "broken", "breakdown", "corrective", "cm"}
 _FAILED |= {"repair", "repaired", "uncensored", "dead"}
@@ -17,8 +17,18 @@ _SUSPENDED |= {"preventive", "preventative", "pm", "planned", "end", "endofobser
 _WORDS = dict.fromkeys([*_FAILED, "f"], True) | dict.fromkeys([*_SUSPENDED, "s", "c"], False)
 _ANSWERS = dict.fromkeys(["1", "yes", "y", "true", "t", "wahr", "vrai", "ja", "oui"], True)
 _ANSWERS |= dict.fromkeys(["0", "no", "n", "false", "falsch", "faux", "nein", "non"], False)
+_UNFAILED = re.compile("still|notfail|nofail|suspended|censor")
 
-_STATUS = ("status", "state", "event", "failure", "fail", "is failed", "is failure", "outcome")
+_STATUS: tuple[str, ...] = (
+    "status",
+    "state",
+    "event",
+    "failure",
+    "fail",
+    "is failed",
+    "is failure",
+    "outcome",
+)
 _STATUS += ("f/s", "f or s", "state f or s", "failed or suspended", "event observed")
 _INVERSE = ("suspended", "suspension", "is censored", "is suspended", "right censored")
 COLUMNS = (
@@ -78,9 +88,12 @@ def _check_others(table: Table) -> None:
     """Refuse to count every row as a failure when an unknown column may say otherwise."""
     for position in table.others():
         words = {_word(cell) for cell in table.cells(position)}
-        named = re.search("status|censor|suspen|surviv|running|failed", key(table.title(position)))
-        coded = len(words) > 1 and words <= {*_WORDS, *_ANSWERS, "x", ""}
-        if named or coded or words & _SUSPENDED:
+        heading = key(table.title(position))
+        named = re.search("status|censor|suspen|surviv|running|failed", heading)
+        coded = words <= {*_WORDS, *_ANSWERS, "x", ""} or words & _FAILED
+        hinted = re.search("result|outcome|state|event|reason", heading)
+        said = words & _SUSPENDED or any(_UNFAILED.search(word) for word in words)
+        if named or said or (len(words) > 1 and (coded or hinted)):
             raise InputError(
                 f"{table.grid.place}, row {table.header.row.number}, column "
                 f"{table.heading(position)}: this looks like the status. Head it 'failed' (1 or F "

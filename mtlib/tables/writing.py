@@ -21,12 +21,6 @@ def unprotect(text: str) -> str:
     return text[1:] if text.startswith("'") and _FORMULA.match(text) else text
 
 
-def _protected(labels: pd.Index) -> pd.Index:
-    return labels.map(
-        lambda label: tuple(map(protect, label)) if isinstance(label, tuple) else protect(label)
-    ).set_names([protect(name) for name in labels.names])
-
-
 def write_csv(frame: pd.DataFrame, path: str | os.PathLike[str], index: bool = False) -> None:
     """Write a table as CSV, at full precision.
 
@@ -50,11 +44,11 @@ def write_csv(frame: pd.DataFrame, path: str | os.PathLike[str], index: bool = F
     ...     Path(folder, "parts.csv").read_text().split()
     ['part,change', "'=1+1,-2"]
     """
-    safe = frame.copy()
+    safe = frame.rename(index=protect, columns=protect)
+    safe = safe.rename_axis(index=protect, columns=protect)
     for position, dtype in enumerate(frame.dtypes):
         if dtype.kind == "O":
             cells = [protect(cell) for cell in frame.iloc[:, position]]
             safe.isetitem(position, pd.Series(cells, dtype=object).array)
-    safe.columns, safe.index = _protected(frame.columns), _protected(frame.index)
     text = safe.to_csv(index=index, lineterminator="\r\n")
     Path(path).write_bytes(text.encode("ascii" if text.isascii() else "utf-8-sig"))
