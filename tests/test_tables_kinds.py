@@ -168,6 +168,7 @@ def test_dates_that_a_spreadsheet_half_converted_are_refused(tmp_path):
         *(("faults", log(day), "not a date") for day in ("2024-02-30", "May 2024", "1385/03/17")),
         ("spare_parts", "machine,part,max_stock,holding_cost\n1,a,1,1\n1,a,2,1", "row 3.*repeated"),
         ("spare_parts", "machine,part,max_stock,holding_cost\n1,a,1.5,1", "not a whole number"),
+        ("spare_parts", "machine,part,M Spa,holding_cost\n1,a,1,1\n1,A,2,1", "only in case"),
         ("spare_parts", "machine,bolt\n1,5\n2,6", "needs a last row 'holding cost'"),
         ("spare_parts", "machine,bolt,bolt\n1,5,6\nholding cost,1,1", "'bolt' is repeated"),
         ("spare_parts", "machine,bolt\n1,5.5\nholding cost,1", "row 2, column 'bolt'.*whole"),

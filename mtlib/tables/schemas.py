@@ -187,7 +187,7 @@ def read_spare_parts(path: FilePath, **options: str) -> pd.DataFrame:
             ) from None
         return _from_wide(table)
     frame = table.frame()
-    table.check_alike(frame, "machine")
+    table.check_alike(frame, "machine", "part")
     first: dict[tuple[str, str], int] = {}
     for index, pair in enumerate(zip(frame["machine"], frame["part"], strict=True)):
         if first.setdefault(pair, index) != index:
