@@ -248,3 +248,9 @@ def test_a_bad_case_does_not_stop_the_others(tmp_path):
 def test_a_case_that_names_a_unit_is_not_a_row_of_units(tmp_path):
     (path := tmp_path / "cases.csv").write_text("time_unit\nhours\ndays\n")
     assert tables.read_cases(path, {"time_unit": "text"})[0].size == 2
+
+
+def test_a_misspelt_parameter_is_not_taken_for_a_label(tmp_path):
+    (path := tmp_path / "cases.csv").write_text("scale,shpae\n1,2\n")
+    with pytest.raises(InputError, match="did you mean 'shape'"):
+        tables.read_cases(path, {"scale": "number", "shape": "number"})

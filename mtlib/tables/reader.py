@@ -87,6 +87,7 @@ def read_cases(
         for numeric in [one_of("kind", kind, ("number", "text")) == "number"]
     ]
     table = Table(path, columns, "cases", **options)
+    table.check_slips()
     others = []
     for position in table.others():
         name = table.title(position) or f"column {position + 1}"

@@ -214,7 +214,7 @@ class Table:
 
     def frame(self) -> pd.DataFrame:
         """The recognised columns, or an error that names the first bad cells."""
-        self._check_slips()
+        self.check_slips()
         self._check_money()
         values, problems = self.parse()
         if problems:
@@ -257,12 +257,13 @@ class Table:
                     problem = f"{shown(text)} differs from {shown(other)} only in case or spacing"
                     self.refuse(index, name, f"{problem}: spell them alike, or tell them apart")
 
-    def _check_slips(self) -> None:
+    def check_slips(self) -> None:
         """Refuse to ignore a heading that is a slip for an optional column."""
         absent = {key(column.name): column.name for column in self.absent}
         for position in self.others():
             name = readings(self.title(position))[0][0]
-            for near in get_close_matches(name, absent, n=1, cutoff=0.88):
+            swaps = [other for other in absent if sorted(other) == sorted(name)]
+            for near in swaps or get_close_matches(name, absent, n=1, cutoff=0.88):
                 raise InputError(
                     f"{self.grid.place}, row {self.header.row.number}, column "
                     f"{self.heading(position)}: did you mean {absent[near]!r}? If not, give the "
