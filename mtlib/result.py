@@ -37,18 +37,18 @@ def plain_html(text: str) -> str:
 
 @dataclass(frozen=True, eq=False)
 class Result:
-    """Fields declared with ``repr=False`` are left out of displays and of ``results.json``."""
+    """Fields declared with ``repr=False`` are left out of displays and of sweeps."""
 
     def as_dict(self) -> dict[str, Any]:
         """The result's fields by name."""
         return {f.name: getattr(self, f.name) for f in fields(self) if f.repr}
 
-    def _repr_html_(self) -> str:
-        rows = "".join(
-            f"<tr><th>{name}</th><td>{plain_html(readable(value))}</td></tr>"
-            for name, value in self.as_dict().items()
+    def _repr_mimebundle_(self, **_: Any) -> dict[str, str]:
+        shown = {name: readable(value) for name, value in self.as_dict().items()}
+        rows = (
+            f"<tr><th>{name}</th><td>{plain_html(text)}</td></tr>" for name, text in shown.items()
         )
-        return f"<table>{rows}</table>"
-
-    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
-        printer.text("\n".join(f"{k}: {readable(v)}" for k, v in self.as_dict().items()))
+        return {
+            "text/html": f"<table>{''.join(rows)}</table>",
+            "text/plain": "\n".join(f"{name}: {text}" for name, text in shown.items()),
+        }

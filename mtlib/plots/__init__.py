@@ -6,8 +6,8 @@ until `mtlib.show.figure` is called.
 
 from typing import Any
 
-from matplotlib import style
 from cycler import cycler
+from matplotlib import style
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike

@@ -1,0 +1,150 @@
+"""Truncated moments and mean residual life of any frozen SciPy lifetime."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy import integrate, special, stats
+
+from mtlib.errors import InputError, number, one_of
+
+__all__ = ["distribution", "mean_residual_life", "truncated_mean", "truncated_variance"]
+
+Lifetime = Any  # a frozen continuous distribution of scipy.stats
+Floats = NDArray[np.float64]
+
+_ALIASES = {"weibull": "weibull_min", "exponential": "expon", "lognormal": "lognorm"}
+_NODES, _WEIGHTS = special.roots_sh_legendre(10)
+_TAILS = special.expit(np.arange(-34, 0, 0.2))  # probabilities from 2e-15 to a half
+
+
+def distribution(name: str, shape: float, scale: float) -> Lifetime:
+    """A lifetime by name: weibull, exponential, lognormal, gamma, or SciPy's name for another.
+
+    `shape` and `scale` are SciPy's. A distribution that has no shape ignores it.
+
+    >>> float(distribution("exponential", shape=1, scale=0.5).mean())
+    0.5
+    """
+    known = [n for n, d in vars(stats).items() if isinstance(d, stats.rv_continuous)]
+    name = one_of("distribution", name.strip().lower(), [*_ALIASES, *known])
+    family = getattr(stats, _ALIASES.get(name, name))
+    if family.numargs > 1:
+        raise InputError(f"distribution {name!r} has several shapes; use it from Python")
+    shapes = [number("shape", shape, above=0)] if family.numargs else []
+    return checked(family(*shapes, scale=number("scale", scale, above=0)))
+
+
+def parameters(life: Lifetime) -> dict[str, Any]:
+    """A frozen distribution's arguments by name."""
+    shapes = life.dist.shapes.replace(",", " ").split() if life.dist.shapes else []
+    given = dict(zip([*shapes, "loc", "scale"], life.args, strict=False))
+    return {"loc": 0.0, "scale": 1.0} | given | life.kwds
+
+
+def weibull_parameters(life: Lifetime) -> tuple[Floats, Floats] | None:
+    """The shape and scale of a Weibull that starts at zero. None for any other lifetime."""
+    given = parameters(life)
+    if life.dist.name != "weibull_min" or np.any(given["loc"]):
+        return None
+    return np.asarray(given["c"], float), np.asarray(given["scale"], float)
+
+
+def checked(life: Lifetime) -> Lifetime:
+    """Return `life` if it can be a lifetime."""
+    if not isinstance(getattr(life, "dist", None), stats.rv_continuous):
+        raise InputError(
+            "life must be a frozen continuous SciPy distribution, "
+            "such as scipy.stats.weibull_min(2, scale=100)"
+        )
+    with np.errstate(all="ignore"):
+        start = life.support()[0]
+    finite = all(np.all(np.isfinite(value)) for value in parameters(life).values())
+    if not finite or np.any(np.isnan(start)):
+        raise InputError(f"the {life.dist.name} lifetime has an invalid shape or scale")
+    if np.any(start < 0) and np.any(life.cdf(0) > 1e-4):
+        raise InputError(f"this {life.dist.name} distribution gives negative lifetimes")
+    return life
+
+
+def ages(age: ArrayLike) -> Floats:
+    """Ages as an array, if none is negative. Infinity means never."""
+    array = np.asarray(age, float)
+    if not np.all(array >= 0):
+        raise InputError("an age must be a number of at least 0")
+    return array
+
+
+def landmarks(life: Lifetime) -> Floats:
+    """Ages that cover a lifetime evenly in log-odds, from one far tail to the other."""
+    points = np.concatenate([life.support(), life.ppf(_TAILS), life.isf(_TAILS)])
+    return np.unique(points[np.isfinite(points) & (points > 0)])
+
+
+def _integral(function: Callable[[Floats], Floats], life: Lifetime, age: Floats) -> Floats:
+    """Integrate from 0 to each finite age, by Gauss's rule between landmarks."""
+    knots = np.unique(np.concatenate([[0.0], landmarks(life), age.ravel()]))
+    knots = knots[knots <= age.max(initial=0.0)]
+    widths = np.diff(knots)
+    panels = function(knots[:-1, None] + widths[:, None] * _NODES) @ _WEIGHTS * widths
+    return np.concatenate([[0.0], np.cumsum(panels)])[np.searchsorted(knots, age)]
+
+
+def truncated_mean(life: Lifetime, age: ArrayLike) -> Any:
+    """Mean time in service of a unit replaced at `age` or at failure: μ_T, Lim & Park's Eq. (2).
+
+    >>> round(float(truncated_mean(stats.expon(), 1.0)), 4)
+    0.6321
+    """
+    age = ages(age)
+    if weibull := weibull_parameters(checked(life)):
+        shape, scale = weibull
+        with np.errstate(over="ignore"):
+            hazard = (age / scale) ** shape
+        mean = scale * special.gamma(1 + 1 / shape) * special.gammainc(1 / shape, hazard)
+        return np.where(hazard < 1e-17, age, mean)[()]
+    never = np.isinf(age)
+    mean = _integral(life.sf, life, np.where(never, 0.0, age))
+    return (np.where(never, life.mean(), mean) if never.any() else mean)[()]
+
+
+def truncated_variance(life: Lifetime, age: float) -> float:
+    """Variance of the time in service: σ_T², Lim & Park's Eq. (9).
+
+    >>> round(truncated_variance(stats.uniform(), 1.0), 4)
+    0.0833
+    """
+    mean = float(truncated_mean(life, age))
+    if np.isinf(age):
+        return float(life.var())
+
+    def spread(t: Floats) -> Floats:  # positive on both sides of the mean, so nothing cancels
+        return 2 * (t - mean) * np.where(t < mean, -life.cdf(t), life.sf(t))
+
+    with np.errstate(over="ignore"):
+        return float(_integral(spread, life, np.array([mean, age]))[1])
+
+
+def mean_residual_life(life: Lifetime, age: ArrayLike) -> Any:
+    """Mean life left in a unit that has reached `age`: m(t), Hoseini et al.'s Eq. (3).
+
+    >>> round(float(mean_residual_life(stats.expon(scale=0.5), 3.0)), 6)
+    0.5
+    """
+    mean, end = checked(life).mean(), life.support()[1]
+
+    def left(t: float) -> float:
+        if life.sf(t) > 1e-4:
+            return (mean - truncated_mean(life, t)) / life.sf(t)
+        log_survival = life.logsf(t)
+        if np.isinf(log_survival):
+            return 0.0
+        step = np.exp(log_survival - life.logpdf(t))  # far in the tail, the scale is 1 / hazard
+        tail = integrate.tanhsinh(
+            lambda x: np.exp(life.logsf(t + step * x) - log_survival), 0, (end - t) / step
+        )
+        return step * tail.integral
+
+    with np.errstate(over="ignore", divide="ignore"):
+        return np.vectorize(left, otypes=[float])(ages(age))[()]

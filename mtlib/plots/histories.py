@@ -1,0 +1,70 @@
+"""One simulated history as a picture."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from mtlib import plots
+
+__all__ = ["repairs", "replacements", "stock"]
+
+
+def _failures(ax: Axes, x: pd.Series, y: pd.Series) -> None:
+    ax.plot(x, y, "x", color=plots.RED, markersize=6, markeredgewidth=1.5, label="failure")
+
+
+def _lives(ax: Axes, units: pd.DataFrame) -> None:
+    """The age of the operating unit, with the time between units shaded."""
+    served = units["removed"] - units["installed"]
+    ax.plot([units["installed"], units["removed"]], [0 * served, served], color=plots.BLUE)
+    planned = ~units["failed"]
+    ax.plot(units["removed"][planned], served[planned], "o", color=plots.GREEN, label="planned")
+    _failures(ax, units["removed"][~planned], served[~planned])
+    stops = zip(units["removed"][:-1], units["installed"][1:], strict=True)
+    for i, (start, end) in enumerate((a, b) for a, b in stops if b > a):
+        ax.axvspan(start, end, color=plots.ORANGE, alpha=0.4, lw=0, label=None if i else "stopped")
+    ax.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=3)
+
+
+def replacements(history: pd.DataFrame, units: int, time_unit: str) -> Figure:
+    """The first units of `mtlib.simulate.age_replacement`."""
+    fig, ax = plots.figure(size=(8, 3))
+    _lives(ax, history.head(units))
+    ax.set(xlabel=f"time ({plots.plain(time_unit)})", ylabel="age of the unit")
+    return fig
+
+
+def stock(history: pd.DataFrame, units: int, time_unit: str) -> Figure:
+    """The first units of `mtlib.simulate.age_replacement_with_stock`, above the shelf."""
+    fig, (top, bottom) = plots.figure(2, size=(8, 4.6), sharex=True)
+    _lives(top, history.head(units))
+    end = history["removed"][units - 1]
+    times = np.unique([*history["installed"], *history["delivered"], end])
+    times = times[times <= end]
+    shelf = [(history["delivered"] <= t).sum() - (history["installed"] <= t).sum() for t in times]
+    bottom.step(times, shelf, where="post")
+    orders = history[history["ordered"] < end].drop_duplicates("ordered")
+    spans = (orders["ordered"], orders["delivered"].clip(upper=end))
+    bottom.hlines([-0.7] * len(orders), *spans, color=plots.PURPLE, lw=4, label="order on its way")
+    top.set(ylabel="age of the unit")
+    bottom.set(xlabel=f"time ({plots.plain(time_unit)})", ylabel="spares on the shelf")
+    bottom.yaxis.set_major_locator(MaxNLocator(integer=True, nbins=5))
+    bottom.legend(loc="lower left", bbox_to_anchor=(0, 1))
+    return fig
+
+
+def repairs(history: pd.DataFrame, time_unit: str) -> Figure:
+    """The effective age through one cycle of `mtlib.simulate.imperfect_maintenance`."""
+    fig, ax = plots.figure(size=(8, 3.2))
+    ax.plot(history["time"], history["age"], linewidth=1)
+    for event, marker, colour in ("PM", "o", plots.GREEN), ("replacement", "s", "black"):
+        rows = history[history["event"] == event]
+        ax.plot(rows["time"], rows["age"], marker, color=colour, label=event)
+    failed = history[history["event"] == "failure"]
+    _failures(ax, failed["time"], failed["age"])
+    unit = plots.plain(time_unit)
+    ax.set(xlabel=f"time ({unit})", ylabel=f"effective age ({unit})")
+    ax.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=3)
+    return fig

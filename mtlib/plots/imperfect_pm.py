@@ -1,0 +1,64 @@
+"""Figures of a periodic maintenance plan."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from mtlib import plots
+from mtlib.imperfect_pm import Equipment
+
+__all__ = ["age_reduction", "cycle", "plans"]
+
+
+def cycle(equipment: Equipment, interval: float, count: int, time_unit: str) -> Figure:
+    """One cycle on a time line, with the effective age above it."""
+    fig, ax = plots.figure(size=(8, 3))
+    stops = interval * np.arange(1, count + 1)
+    kept = np.cumsum([0, *(1 - equipment.age_reduction(np.arange(1, count)))]) * interval
+    times = [*np.column_stack([stops - interval, stops]).ravel(), stops[-1]]
+    ax.plot(times, [*np.column_stack([kept, kept + interval]).ravel(), 0], label="effective age")
+    if count > 1:
+        ax.plot(stops[:-1], 0 * stops[:-1], "o", color=plots.GREEN, label="PM")
+    ax.plot(stops[-1], 0, "s", color="black", label="replacement")
+    if count <= 15:
+        ax.set_xticks([0, *stops], ["0"] + [f"{i}T" if i > 1 else "T" for i in range(1, count + 1)])
+    unit = plots.plain(time_unit)
+    ax.set(xlabel=f"operating time ({unit})", ylabel=f"effective age ({unit})")
+    ax.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=3)
+    return fig
+
+
+def plans(
+    table: pd.DataFrame, x: str, y: str, time_unit: str, published: pd.DataFrame | None = None
+) -> Figure:
+    """One column of `mtlib.imperfect_pm.plans_by_count` against another, the cheapest marked."""
+    unit = plots.plain(time_unit)
+    labels = {
+        "intervals_per_cycle": "intervals in a cycle, N",
+        "interval": f"best interval T for each N ({unit})",
+        "cost_rate": f"cost per {unit}",
+        "availability": "availability",
+    }
+    fig, ax = plots.figure(size=(7, 3.4))
+    ax.plot(table[x], table[y], ".-", label="computed")
+    if published is not None:
+        plots.published(ax, published[x], published[y])
+    best = table.loc[table["cost_rate"].idxmin()]
+    plots.optimum(ax, best[x], best[y], "least cost")
+    ax.set(xlabel=labels[x], ylabel=labels[y])
+    ax.xaxis.set_major_locator(MaxNLocator(integer=x == "intervals_per_cycle", steps=[1, 2, 5]))
+    if y == "cost_rate":
+        plots.thousands(ax.yaxis)
+    ax.legend()
+    return fig
+
+
+def age_reduction(equipment: Equipment, most: int) -> Figure:
+    """The share of an interval that each PM takes back."""
+    fig, ax = plots.figure(size=(7, 3.2))
+    pms = np.arange(1, most + 1)
+    ax.plot(pms, equipment.age_reduction(pms), ".-", label="Eq. (2)")
+    ax.set(xlabel="number of the PM, i", ylabel="age reduction factor δ")
+    ax.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5]))
+    return fig

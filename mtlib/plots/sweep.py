@@ -1,0 +1,54 @@
+"""The plot of a sweep."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from mtlib import plots
+from mtlib.result import readable
+
+_MOST_LINES, _MOST_NAMES = 7, 40
+
+
+def sweep_plot(
+    frame: pd.DataFrame, varied: list[str], results: list[str], label: str | None, grid: bool
+) -> Figure:
+    """A panel for each result: against the first varied parameter, or case by case.
+
+    A grid gets a line for each setting of the other parameters. Failed cases and infinite
+    results cannot be drawn, so each panel counts them.
+    """
+    fig, axes = plots.figure(len(results), size=(8, 2.3 * len(results) + 0.8), sharex=True)
+    solved = frame["error"].isna()
+    if grid:
+        x, others = frame[varied[0]], varied[1:]
+        numbers = pd.to_numeric(x, errors="coerce")
+        x = numbers if numbers[solved].notna().all() else x.map(plots.plain)
+    else:
+        x, others = pd.Series(np.arange(1, len(frame) + 1)), varied
+    groups = list(frame.groupby(others, sort=False)) if others else [((), frame)]
+    many = len(groups) > _MOST_LINES
+
+    for ax, result in zip(np.ravel(axes), results, strict=True):
+        y = pd.to_numeric(frame[result], errors="coerce").astype(float)
+        joined = grid and pd.api.types.is_numeric_dtype(x)
+        for key, rows in groups[:: -(-len(groups) // 200)]:
+            order = x[rows.index].sort_values().index if joined else rows.index
+            name = ", ".join(f"{n} = {readable(v)}" for n, v in zip(others, key, strict=True))
+            style = {"color": plots.BLUE, "alpha": 0.35} if many else {"label": plots.plain(name)}
+            ax.plot(x[order], y[order], "o-" if joined else "o", markersize=3.5, **style)
+        counts = {"failed": int((~solved).sum()), "infinite": int(np.isinf(y).sum())}
+        missing = ", ".join(f"{count:,} {kind}" for kind, count in counts.items() if count)
+        ax.set(ylabel=result.replace("_", " "), title=f"Not drawn: {missing}" if missing else "")
+
+    ax.set_xlabel(varied[0].replace("_", " ") if grid else "case")
+    if not grid and label and len(frame) <= _MOST_NAMES:
+        ax.set_xticks(x, frame[label].fillna("").map(plots.plain), rotation=45, ha="right")
+    elif not grid:
+        ax.xaxis.set_major_locator(MaxNLocator(integer=True))
+    if many:
+        fig.suptitle(f"A series for each {', '.join(others)} (200 at most)", fontsize=10)
+    elif others:
+        fig.legend(*ax.get_legend_handles_labels(), loc="outside upper center", ncols=2)
+    return fig

@@ -1,0 +1,20 @@
+"""Labour, spares, reserve systems and preventive effort for a plant, after Ghayebloo & Babaei.
+
+"Availability" here is the paper's index of how well a machine is provided for, kept between 0 and
+1. It is not a share of time.
+"""
+
+from mtlib.resources.plant import Outcome, Plant, evaluate, mean_repair_times, shortages
+from mtlib.resources.search import Aims, Plan, optimal_plan, reachable
+
+__all__ = [
+    "Aims",
+    "Outcome",
+    "Plan",
+    "Plant",
+    "evaluate",
+    "mean_repair_times",
+    "optimal_plan",
+    "reachable",
+    "shortages",
+]

@@ -1,0 +1,227 @@
+"""A plant's data, and the score of any allocation of resources to it."""
+
+from dataclasses import KW_ONLY, dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from mtlib.errors import InputError, number, one_of
+from mtlib.result import Result, readable
+
+#: Each preventive activity, by the name of its count.
+ACTIVITIES = {"inspections": "inspection", "services": "service", "tests": "test"}
+MINUTES = {"second": 1 / 60, "minute": 1.0, "hour": 60.0, "day": 1440.0}
+MAX_MACHINES, MAX_STOCKS = 2_000, 50_000
+
+_NEEDED = ["machine", "max_labour", "max_failures", "mttr"]
+_NEEDED += [f"{a}_{what}" for a in ACTIVITIES.values() for what in ("cost", "time")]
+_NEEDED += [f"max_{count}" for count in ACTIVITIES]
+_RESERVES = ["max_reserves", "reserve_price", "reserve_holding_cost"]
+_STOCKS = ["machine", "part", "max_stock", "holding_cost"]
+
+
+@dataclass(frozen=True, eq=False)
+class Plant:
+    """The machines, their spare parts, and how each resource counts toward availability.
+
+    Attributes
+    ----------
+    machines, spare_parts
+        As read by `mtlib.tables.read_machines` and `mtlib.tables.read_spare_parts`.
+    time_unit, labour_unit
+        Of the activity times and MTTR, and of labour: second, minute, hour or day.
+    structure
+        ``"parallel"`` if the machines can stand in for each other, otherwise ``"series"``.
+    holding_limit
+        The most that holding spares and reserves may cost, Eq. (12).
+    min_share
+        The least share of each maximum that must be provided, Eq. (15).
+    influences
+        A, B, C, D, E, G and F of Eq. (16): labour, reserves, inspections, services, tests,
+        spares and failures.
+    prevention
+        The share of failures that full inspection, service and testing each prevent, Eq. (14).
+    """
+
+    machines: pd.DataFrame
+    spare_parts: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=_STOCKS))
+    _: KW_ONLY
+    time_unit: str
+    labour_unit: str
+    structure: str
+    holding_limit: float
+    min_share: float
+    influences: tuple[float, ...]
+    prevention: tuple[float, ...]
+
+    def __post_init__(self) -> None:
+        one_of("time_unit", self.time_unit, MINUTES)
+        one_of("labour_unit", self.labour_unit, MINUTES)
+        one_of("structure", self.structure, ["parallel", "series"])
+        number("holding_limit", self.holding_limit, at_least=0)
+        number("min_share", self.min_share, at_least=0, at_most=1)
+        for name, values, size in (
+            ("influences", self.influences, 7),
+            ("prevention", self.prevention, 3),
+        ):
+            if len([number(name, value, at_least=0) for value in values]) != size:
+                raise InputError(f"{name} must be {size} numbers")
+        if sum(self.prevention) > 1 + 1e-9:
+            raise InputError("the shares of failures prevented must sum to at most 1")
+        if not 1 <= len(self.machines) <= MAX_MACHINES or len(self.spare_parts) > MAX_STOCKS:
+            raise InputError(
+                f"a plant has 1 to {MAX_MACHINES:,} machines and at most {MAX_STOCKS:,} stocks"
+            )
+
+        machines = self.machines.copy()
+        machines[_RESERVES] = machines.reindex(columns=_RESERVES).fillna(0.0)
+        machines = _checked(machines, "machines", _NEEDED + _RESERVES, ["machine"])
+        stocks = _checked(self.spare_parts, "spare_parts", _STOCKS, ["machine", "part"])
+        if unknown := sorted(set(stocks["machine"]) - set(machines["machine"]), key=str):
+            raise InputError(f"spare_parts names machine {unknown[0]!r}, which is not in machines")
+        object.__setattr__(self, "machines", machines)
+        object.__setattr__(
+            self, "spare_parts", stocks[stocks["max_stock"] > 0].reset_index(drop=True)
+        )
+        if self.weights().isna().any(axis=None):
+            raise InputError("influences must give weight to something that every machine has")
+
+    @property
+    def labour_per_time(self) -> float:
+        """Units of labour in one unit of activity time."""
+        return MINUTES[self.time_unit] / MINUTES[self.labour_unit]
+
+    def weights(self) -> pd.DataFrame:
+        """Each machine's influences, summing to 1 over the resources that it can have."""
+        m = self.machines
+        has = {name: m[f"max_{name}"] > 0 for name in ["labour", "reserves", *ACTIVITIES]}
+        has |= {"spares": m["machine"].isin(self.spare_parts["machine"]), "failures": True}
+        weights = pd.DataFrame(has) * self.influences
+        return weights.div(weights.sum(axis=1), axis=0)
+
+    def least(self, most: pd.Series) -> pd.Series:
+        """The smallest whole counts that Eq. (15) allows."""
+        return np.ceil(most * self.min_share - 1e-9).abs().astype(int)
+
+    def shares(self, counts: pd.DataFrame, name: str) -> pd.Series:
+        """A resource as a share of each machine's maximum, or 0 where that is 0."""
+        return (counts[name] / self.machines[f"max_{name}"]).fillna(0.0)
+
+    def prevented(self, counts: pd.DataFrame) -> pd.Series:
+        """The share of each machine's failures that its preventive work averts, Eq. (14)."""
+        pairs = zip(ACTIVITIES, self.prevention, strict=True)
+        return sum(share * self.shares(counts, name) for name, share in pairs)
+
+    def workload(self, counts: pd.DataFrame) -> pd.Series:
+        """The labour that preventive work and repairs take on each machine, Eq. (13)."""
+        m = self.machines
+        planned = sum(counts[name] * m[f"{activity}_time"] for name, activity in ACTIVITIES.items())
+        repairs = m["max_failures"] * (1 - self.prevented(counts)) * m["mttr"]
+        return (planned + repairs) * self.labour_per_time
+
+
+def _checked(table: pd.DataFrame, name: str, columns: list[str], key: list[str]) -> pd.DataFrame:
+    if missing := [column for column in columns if column not in table]:
+        raise InputError(f"{name} has no column {missing[0]!r}")
+    table = table[columns].reset_index(drop=True)
+    if (twice := table.duplicated(key)).any():
+        raise InputError(f"{name} lists {table.loc[twice.idxmax(), key].to_dict()} twice")
+    for column in table.columns.drop(key):
+        values = table[column] = pd.to_numeric(table[column], errors="coerce").astype(float)
+        whole = column.startswith("max_") and column not in ("max_labour", "max_failures")
+        if (bad := ~np.isfinite(values) | (values < 0) | (whole & (values % 1 > 0))).any():
+            raise InputError(
+                f"{name}: {column} of machine {table['machine'][bad.idxmax()]!r} "
+                f"must be a {'whole ' if whole else ''}number of at least 0"
+            )
+    return table
+
+
+@dataclass(frozen=True)
+class Outcome(Result):
+    """What an allocation achieves and costs. The tables have a row for each machine and stock."""
+
+    availability: float
+    pm_cost: float
+    reserve_cost: float
+    holding_cost: float
+    labour: float
+    machines: pd.DataFrame
+    spare_parts: pd.DataFrame
+
+
+def evaluate(plant: Plant, counts: pd.DataFrame, stock: pd.Series) -> Outcome:
+    """Score an allocation, Eqs. (10)–(12) and (16)–(18), without judging its feasibility.
+
+    A machine's availability is the weighted mean of the shares of its resources and of the
+    share of its failures prevented.
+
+    Parameters
+    ----------
+    counts
+        ``labour``, ``reserves``, ``inspections``, ``services`` and ``tests``, in the order of
+        ``plant.machines``.
+    stock
+        The spares held, in the order of ``plant.spare_parts``.
+    """
+    m, parts = plant.machines, plant.spare_parts
+    counts = counts[["labour", "reserves", *ACTIVITIES]].reset_index(drop=True)
+    parts = parts.assign(stock=np.asarray(stock))
+    shares = pd.DataFrame({name: plant.shares(counts, name) for name in counts})
+    stocked = (parts["stock"] / parts["max_stock"]).groupby(parts["machine"]).mean()
+    shares["spares"] = m["machine"].map(stocked).astype(float).fillna(0.0)
+    shares["failures"] = plant.prevented(counts)
+    each = (shares * plant.weights()).sum(axis=1).clip(0, 1)
+    failures = m["max_failures"] * (1 - shares["failures"]).clip(lower=0)
+    holding = (
+        parts["stock"] @ parts["holding_cost"] + counts["reserves"] @ m["reserve_holding_cost"]
+    )
+    return Outcome(
+        availability=float(each.prod() if plant.structure == "series" else 1 - (1 - each).prod()),
+        pm_cost=float(sum(counts[name] @ m[f"{a}_cost"] for name, a in ACTIVITIES.items())),
+        reserve_cost=float(counts["reserves"] @ m["reserve_price"]),
+        holding_cost=float(holding),
+        labour=float(counts["labour"].sum()),
+        machines=m[["machine"]].join(counts).assign(failures=failures, availability=each),
+        spare_parts=parts[["machine", "part", "stock", "max_stock"]],
+    )
+
+
+def shortages(plant: Plant) -> pd.DataFrame:
+    """Every constraint that no allocation can meet: its machine, the least needed, and the limit."""
+    m, parts = plant.machines, plant.spare_parts
+    counts = pd.DataFrame({name: plant.least(m[f"max_{name}"]) for name in ACTIVITIES})
+    for name in ACTIVITIES:  # an activity that saves more labour than it takes is done in full
+        more = counts.assign(**{name: m[f"max_{name}"]})
+        counts[name] = more[name].where(plant.workload(more) < plant.workload(counts), counts[name])
+    labour = zip(m["machine"], plant.workload(counts), m["max_labour"], strict=True)
+    rows = [(machine, "labour, Eq. (13)", needed, limit) for machine, needed, limit in labour]
+    holding = plant.least(parts["max_stock"]) @ parts["holding_cost"]
+    holding += plant.least(m["max_reserves"]) @ m["reserve_holding_cost"]
+    rows.append(("all", "holding cost, Eq. (12)", holding, plant.holding_limit))
+    table = pd.DataFrame(rows, columns=["machine", "constraint", "needed", "limit"])
+    return table[table["needed"] > table["limit"] * (1 + 1e-12)].reset_index(drop=True)
+
+
+def describe_shortages(plant: Plant, short: pd.DataFrame) -> str:
+    """The `shortages` in one message."""
+    causes = [
+        f"machine {row.machine} needs {readable(row.needed)} {plant.labour_unit}s of labour and "
+        f"has {readable(row.limit)}"
+        if row.constraint.startswith("labour")
+        else f"the least stock costs {readable(row.needed)} to hold, and holding_limit is "
+        f"{readable(row.limit)}"
+        for row in short[::-1].head(12)[::-1].itertuples()
+    ]
+    more = f"; and {len(short) - 12} more machines" if len(short) > 12 else ""
+    return f"no plan is feasible: {'; '.join(causes)}{more}"
+
+
+def mean_repair_times(faults: pd.DataFrame) -> pd.Series:
+    """The MTTR of each machine in a fault log, in the log's unit.
+
+    >>> log = pd.DataFrame({"machine": ["a", "a", "b"], "repair_time": [20, 4, 5]})
+    >>> mean_repair_times(log).to_dict()
+    {'a': 12.0, 'b': 5.0}
+    """
+    return faults.groupby("machine", sort=False)["repair_time"].mean().rename("mttr")

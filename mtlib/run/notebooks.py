@@ -1,0 +1,82 @@
+"""Find the notebooks, and cut or tidy them for each kind of reader."""
+
+from pathlib import Path
+
+import nbformat
+from nbformat import NotebookNode
+from nbformat.v4 import new_code_cell, new_markdown_cell
+
+from mtlib.errors import one_of
+from mtlib.papers import PAPERS
+
+NAMES = ["overview", *PAPERS]
+_WIDGET = "application/vnd.jupyter.widget-view+json"
+
+
+def folder() -> Path:
+    """The notebooks inside an installed package, or beside the package in a checkout."""
+    package = Path(__file__).resolve().parents[1]
+    inside = package / "notebooks"
+    return inside if inside.is_dir() else package.parent / "notebooks"
+
+
+def file_name(name: str) -> str:
+    return f"{NAMES.index(one_of('paper', name, NAMES))}_{name}.ipynb"
+
+
+def read(path: Path) -> NotebookNode:
+    return nbformat.read(path, as_version=4)
+
+
+def load(name: str) -> NotebookNode:
+    return read(folder() / file_name(name))
+
+
+def write(notebook: NotebookNode, path: Path) -> None:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_text(nbformat.writes(notebook) + "\n", encoding="utf-8", newline="\n")
+
+
+def tagged(cell: NotebookNode, *tags: str) -> bool:
+    return not set(tags).isdisjoint(cell.metadata.get("tags", ()))
+
+
+def for_rerun(notebook: NotebookNode, title: str) -> NotebookNode:
+    """Keep the user's case, under a title, and put the model after it."""
+    kept = [
+        c for c in notebook.cells if not tagged(c, "paper", "classroom", "exercise", "solution")
+    ]
+    heading = new_markdown_cell(f"# {title}", id="title")
+    notebook.cells = [heading, *sorted(kept, key=lambda cell: tagged(cell, "model"))]
+    return notebook
+
+
+def for_students(notebook: NotebookNode) -> NotebookNode:
+    """Put an empty cell in the place of each solution."""
+    notebook.cells = [
+        new_code_cell("# Your answer", id=cell.id) if tagged(cell, "solution") else cell
+        for cell in notebook.cells
+    ]
+    return notebook
+
+
+def tidy(notebook: NotebookNode) -> NotebookNode:
+    """Drop what differs between runs or machines: timings, versions, paths and live widgets."""
+    notebook.metadata = nbformat.from_dict(
+        {
+            "kernelspec": {"display_name": "Python 3", "language": "python", "name": "python3"},
+            "language_info": {
+                "name": "python",
+                "file_extension": ".py",
+                "pygments_lexer": "python",
+            },
+        }
+    )
+    for cell in notebook.cells:
+        for key in ("papermill", "execution"):
+            cell.metadata.pop(key, None)
+        if not cell.metadata.get("tags"):
+            cell.metadata.pop("tags", None)
+        for output in cell.get("outputs", ()):
+            output.get("data", {}).pop(_WIDGET, None)
+    return notebook

@@ -1,0 +1,44 @@
+"""``mtlib run``: one paper's model on the user's case, as a notebook and a report."""
+
+import json
+import shutil
+from pathlib import Path
+
+from mtlib.papers.case import Case
+from mtlib.run import kernel, notebooks, output, parameters, report
+
+_MANIFEST = ".mtlib-files"  # lets --force tell an earlier run's files from the user's own
+_WRITTEN = ["report.html", "results.json", "parameters.yaml", "figures", "tables", "inputs"]
+
+
+def run(paper: str, case: Case, out: Path, force: bool) -> str:
+    """Check the case, execute its notebook, write everything and return the recommendation."""
+    case.check()
+    notebook_name = notebooks.file_name(paper)
+    if not force:
+        output.refuse_to_overwrite(out / name for name in [*_WRITTEN, notebook_name])
+    given = {name: value for name, value in case.model_dump().items() if isinstance(value, Path)}
+    copies = {name: Path("inputs", name, path.name) for name, path in given.items()}
+
+    with output.staged(out, stale=_earlier_files(out)) as stage:
+        for name, copy in copies.items():
+            (stage / copy).parent.mkdir(parents=True)
+            shutil.copyfile(given[name], stage / copy)
+        notebook = notebooks.for_rerun(notebooks.load(paper), case.title)
+        notebook = kernel.execute(notebook, paper, stage, case.model_dump(mode="json"))
+        notebooks.write(notebook, stage / notebook_name)
+        repeat = case.replace(**{name: out / copy for name, copy in copies.items()})
+        (stage / "parameters.yaml").write_text(parameters.template(paper, repeat), "utf-8")
+        (stage / "report.html").write_text(report.html(notebook, case.title), "utf-8")
+        listing = "\n".join(file.as_posix() for file in output.files_under(stage))
+        (stage / _MANIFEST).write_text(listing, "utf-8")
+    advice = json.loads((out / "results.json").read_text("utf-8"))["recommendation"]
+    return f"{advice}\n\nThe report is {out / 'report.html'}."
+
+
+def _earlier_files(out: Path) -> list[Path]:
+    """What an earlier run wrote here. Its copies of the inputs may be the only ones left."""
+    if not (out / _MANIFEST).is_file():
+        return []
+    listed = set((out / _MANIFEST).read_text("utf-8").splitlines())
+    return [f for f in output.files_under(out) if f.as_posix() in listed and f.parts[0] != "inputs"]
