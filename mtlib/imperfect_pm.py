@@ -1,7 +1,7 @@
 """Periodic imperfect maintenance with minimal repair, after Guo et al. (2014).
 
 A cycle has N intervals. Preventive maintenance (PM) ends each but the last, and takes back a share
-of the age gained in it. A replacement ends the last. A failure is repaired without changing the age.
+of the age gained in it. A replacement ends the last. A repair leaves the age as it was.
 """
 
 from collections.abc import Callable
@@ -124,10 +124,10 @@ def _last(holds: Callable[[Floats], ArrayLike], low: Floats, high: Floats) -> Fl
 def _best_by_count(
     e: Equipment, most: int, floor: float, replacement_cost: float
 ) -> tuple[Floats, Floats, Floats]:
-    """The best h, its cost rate and its availability for N = 1 to `most`; NaN where none is feasible.
+    """The best h, cost rate and availability for N = 1 to `most`; NaN where none is feasible.
 
     For each interval of a cycle there are k h^β failures, a fixed cost f and a PM time p. The cost
-    rate (c k h^β + f) / (h + p) has one minimum, and the floor on availability allows one range of h.
+    rate (c k h^β + f) / (h + p) has one minimum, and the floor allows one range of h.
     """
     n = np.arange(1, most + 1)
     start = np.concatenate([[0], np.cumsum(1 - e.age_reduction(n[:-1]))])

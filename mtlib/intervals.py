@@ -13,7 +13,7 @@ import pandas as pd
 import pyomo.environ as pyo
 
 from mtlib import ahp, goals, lifetime, replacement
-from mtlib.errors import InfeasibleError, InputError, number
+from mtlib.errors import InfeasibleError, InputError, check_stock_costs, number
 from mtlib.lifetime import Lifetime
 from mtlib.result import Result, readable
 
@@ -41,10 +41,7 @@ class Supply:
     def __post_init__(self) -> None:
         for name, value in vars(self).items():
             number(name, value, **{"above" if name == "horizon" else "at_least": 0})
-        if self.order_cost and not self.holding_cost:
-            raise InputError(
-                "holding_cost must be above 0: with free storage no order is large enough"
-            )
+        check_stock_costs(self.order_cost, self.holding_cost)
 
     def inventory_cost(self, cycle_length: float, quantity: int) -> float:
         """Ordering and holding over the horizon, Eq. (12)."""

@@ -116,7 +116,7 @@ def optimal_age(
         age, rate = np.empty(planned.shape), np.empty(planned.shape)
         for i in np.ndindex(planned.shape):
             one = life.dist(**{name: value[i] for name, value in zip(given, values, strict=True)})
-            age[i], rate[i] = _search(one, planned[i], failed[i])
+            age[i], rate[i] = _search(one, float(planned[i]), float(failed[i]))
     return AgePolicy(age, rate) if age.ndim else AgePolicy(float(age), float(rate))
 
 

@@ -6,8 +6,10 @@ stays text. A table or figure that is given a name is also exported by the ``mtl
 
 import base64
 import inspect
+import re
 from collections.abc import Callable, Mapping
 from io import BytesIO
+from itertools import repeat
 from typing import Any
 
 import ipywidgets
@@ -25,6 +27,7 @@ __all__ = ["explorer", "figure", "recommendation", "source", "table", "text"]
 
 WIDGET = "application/vnd.jupyter.widget-view+json"
 _DPI, _SCREEN_DPI = 140, 96
+_WORD = re.compile(r"[^\W\d]{2}")  # a column with words is set flush left
 
 
 def _html(html: str, plain: str) -> None:
@@ -71,14 +74,25 @@ def table(
             return format(value, spec if "z" in spec or "d" in spec else "z" + spec)
         return readable(value)
 
-    shown = pd.DataFrame(
-        [[write(v, c) for v, c in zip(row, frame, strict=True)] for row in frame.to_numpy(object)],
-        index=frame.index,
-        columns=frame.columns.map(lambda name: str(name).replace("_", " ")),
+    headings = [str(column).replace("_", " ") for column in frame]
+    rows = [
+        [write(v, c) for v, c in zip(row, frame, strict=True)] for row in frame.to_numpy(object)
+    ]
+    if index:
+        headings.insert(0, str(frame.index.name or ""))
+        rows = [[readable(label), *row] for label, row in zip(frame.index, rows, strict=True)]
+    worded = [any(map(_WORD.search, cells)) for cells in zip(*rows, strict=True)] or repeat(False)
+
+    def line(tag: str, cells: list[str]) -> str:
+        styles = (' style="text-align: left"' if words else "" for words in worded)
+        pairs = zip(styles, map(plain_html, cells), strict=False)
+        return f"<tr>{''.join(f'<{tag}{style}>{cell}</{tag}>' for style, cell in pairs)}</tr>"
+
+    head, body = line("th", headings), "".join(line("td", row) for row in rows)
+    _html(
+        f'<table class="dataframe"><thead>{head}</thead><tbody>{body}</tbody></table>',
+        "\n".join(" | ".join(row) for row in [headings, *rows]),
     )
-    with pd.option_context("display.max_colwidth", None):
-        html = shown.to_html(index=index, border=0).replace("$", "<span>$</span>")
-        _html("".join(line.strip() for line in html.splitlines()), shown.to_string(index=index))
     export_table(frame, name, index=index)
 
 

@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 from scipy import fft
 
 from mtlib import lifetime, replacement
-from mtlib.errors import InputError, number, whole_number
+from mtlib.errors import InputError, check_stock_costs, number, whole_number
 from mtlib.lifetime import Floats, Lifetime
 from mtlib.result import Result
 
@@ -155,8 +155,7 @@ def optimal_policy(
         "order_cost": number("order_cost", order_cost, at_least=0),
         "holding_cost": number("holding_cost", holding_cost, at_least=0),
     }
-    if order_cost > 0 and holding_cost == 0:
-        raise InputError("holding_cost must be above 0: with free storage no order is large enough")
+    check_stock_costs(order_cost, holding_cost)
     if np.ndim(lifetime.checked(life).mean()) or not np.isfinite(life.mean()):
         raise InputError("life must be a single lifetime with a finite mean")
 

@@ -5,7 +5,6 @@ The notebooks, ``mtlib run``, ``mtlib params`` and ``mtlib sweep`` all go throug
 
 from abc import abstractmethod
 from collections.abc import Mapping
-from functools import cache
 from pathlib import Path
 from typing import Any, ClassVar, Self, get_args, get_origin
 
@@ -63,7 +62,6 @@ class Case(BaseModel):
         return getattr(cls(**{name: value}), name)
 
     @classmethod
-    @cache
     def takes(cls, name: str, kind: type) -> bool:
         """Whether a parameter's type is, or may be, `kind`."""
         annotation = cls.model_fields[name].annotation
@@ -121,6 +119,7 @@ class Case(BaseModel):
                 "parameter": name,
                 "value": value.name if isinstance(value, Path) else readable(value, 8),
                 "meaning": type(self).model_fields[name].description,
+                "unit": self.unit(name),
                 "source": "given" if self.changed(name) else "default",
             }
             for name, value in self.model_dump().items()
@@ -129,9 +128,9 @@ class Case(BaseModel):
         notes = [{"parameter": "note", "meaning": note} for note in self.notes()]
         return pd.DataFrame(rows + notes)
 
-    @abstractmethod
-    def check(self) -> object:
-        """Read the tables and raise `InputError` for whatever is wrong, without optimising."""
+    def check(self) -> None:
+        """Raise for whatever is wrong, at once. A case that is slow to solve checks less."""
+        self.recommendation(self.solve())
 
     @abstractmethod
     def solve(self) -> Result:

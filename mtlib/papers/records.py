@@ -22,7 +22,8 @@ def describe(fitted: fit.WeibullFit | fit.PowerLawFit) -> str:
     """A fit and its intervals in words."""
     values = fitted.as_dict()
     estimates = [
-        f"{name} {readable(values[name], 4)} (95% interval {readable(low, 4)} to {readable(high, 4)})"
+        f"{name} {readable(values[name], 4)} "
+        f"(95% interval {readable(low, 4)} to {readable(high, 4)})"
         for name in ("shape", "scale", "rate")
         if name in values
         for low, high in [values[f"{name}_interval"]]
@@ -81,15 +82,18 @@ class FittedCase(Case):
     def notes(self) -> list[str]:
         return [] if self.records is None else list(self.records.attrs["notes"])
 
+    def _measures(self, result: Any) -> dict[str, float]:
+        return {name: getattr(result, name) for name in self.headline}
+
     def sensitivity(self, result: Result) -> pd.DataFrame:
         """How far the headline results move round the edge of the fit's 95% confidence region."""
-        rows, unmet = [result.as_dict()], 0
+        rows, unmet = [self._measures(result)], 0
         for k in range(12):
             try:
-                rows.append(self._solve_plausible(k).as_dict())
+                rows.append(self._measures(self._solve_plausible(k)))
             except (InfeasibleError, InputError):
                 unmet += 1
-        values = pd.DataFrame(rows)[list(self.headline)].astype(float)
+        values = pd.DataFrame(rows, dtype=float)
         table = pd.DataFrame(
             {"fitted": values.iloc[0], "lowest": values.min(), "highest": values.max()}
         )

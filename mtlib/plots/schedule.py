@@ -20,6 +20,7 @@ def chart(schedules: Mapping[str, pd.DataFrame], failures: pd.DataFrame | None =
     count, periods = first.shape
     size = (8.5 if len(schedules) > 1 else 7.5, 1.3 + 0.2 * min(count + 1, _MOST_NAMES))
     fig, axes = plots.figure(1, len(schedules), size=size, sharey=True, squeeze=False)
+    fig.set_layout_engine("constrained", wspace=0.06)
     area = min(45, (250 / max(count, periods * len(schedules) / 1.6)) ** 2 + 1)
     marks = {"r": ("replace", "s", plots.BLUE), "m": ("maintain", "o", plots.ORANGE)}
     for ax, (title, actions) in zip(axes[0], schedules.items(), strict=True):

@@ -5,7 +5,7 @@ from dataclasses import KW_ONLY, dataclass, field
 import numpy as np
 import pandas as pd
 
-from mtlib.errors import InputError, number, one_of
+from mtlib.errors import InfeasibleError, InputError, number, one_of
 from mtlib.result import Result, readable
 
 #: Each preventive activity, by the name of its count.
@@ -96,7 +96,7 @@ class Plant:
         m = self.machines
         has = {name: m[f"max_{name}"] > 0 for name in ["labour", "reserves", *ACTIVITIES]}
         has |= {"spares": m["machine"].isin(self.spare_parts["machine"]), "failures": True}
-        weights = pd.DataFrame(has) * self.influences
+        weights = pd.DataFrame(has) * np.array(self.influences, float)
         return weights.div(weights.sum(axis=1), axis=0)
 
     def least(self, most: pd.Series) -> pd.Series:
@@ -188,7 +188,7 @@ def evaluate(plant: Plant, counts: pd.DataFrame, stock: pd.Series) -> Outcome:
 
 
 def shortages(plant: Plant) -> pd.DataFrame:
-    """Every constraint that no allocation can meet: its machine, the least needed, and the limit."""
+    """Each constraint that cannot be met: its machine, the least needed, and the limit."""
     m, parts = plant.machines, plant.spare_parts
     counts = pd.DataFrame({name: plant.least(m[f"max_{name}"]) for name in ACTIVITIES})
     for name in ACTIVITIES:  # an activity that saves more labour than it takes is done in full
@@ -203,18 +203,20 @@ def shortages(plant: Plant) -> pd.DataFrame:
     return table[table["needed"] > table["limit"] * (1 + 1e-12)].reset_index(drop=True)
 
 
-def describe_shortages(plant: Plant, short: pd.DataFrame) -> str:
-    """The `shortages` in one message."""
+def require_feasible(plant: Plant) -> None:
+    """Raise if there are `shortages`, naming the last twelve."""
+    if (short := shortages(plant)).empty:
+        return
     causes = [
         f"machine {row.machine} needs {readable(row.needed)} {plant.labour_unit}s of labour and "
         f"has {readable(row.limit)}"
         if row.constraint.startswith("labour")
         else f"the least stock costs {readable(row.needed)} to hold, and holding_limit is "
         f"{readable(row.limit)}"
-        for row in short[::-1].head(12)[::-1].itertuples()
+        for row in short.tail(12).itertuples()
     ]
     more = f"; and {len(short) - 12} more machines" if len(short) > 12 else ""
-    return f"no plan is feasible: {'; '.join(causes)}{more}"
+    raise InfeasibleError(f"no plan is feasible: {'; '.join(causes)}{more}")
 
 
 def mean_repair_times(faults: pd.DataFrame) -> pd.Series:

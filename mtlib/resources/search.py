@@ -6,15 +6,14 @@ import pandas as pd
 import pyomo.environ as pyo
 
 from mtlib import goals
-from mtlib.errors import InfeasibleError, InputError, number
+from mtlib.errors import InputError, number
 from mtlib.goals import Goal
 from mtlib.resources.plant import (
     ACTIVITIES,
     Outcome,
     Plant,
-    describe_shortages,
     evaluate,
-    shortages,
+    require_feasible,
 )
 from mtlib.resources.programme import programme
 
@@ -58,8 +57,7 @@ class Plan(Outcome):
 
 
 def _model(plant: Plant) -> pyo.ConcreteModel:
-    if len(short := shortages(plant)):
-        raise InfeasibleError(describe_shortages(plant, short))
+    require_feasible(plant)
     return programme(plant)
 
 

@@ -109,8 +109,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         print(f"\nmtlib: interrupted; {advice}", file=sys.stderr)
         return 130
     except (InputError, InfeasibleError, OSError) as error:
-        named = isinstance(error, OSError) and error.filename
-        message = f"{error.filename}: {error.strerror}" if named else error
+        message = str(error)
+        if isinstance(error, OSError) and error.filename:
+            message = f"{error.filename}: {error.strerror}"
         print(f"mtlib: {message}", file=sys.stderr)
         return 1
     finally:

@@ -15,6 +15,7 @@ img { max-width: 100%; height: auto; }
 .recommendation { background: #f0f7fb; }
 table { border-collapse: collapse; font-size: 0.9rem; font-variant-numeric: tabular-nums; }
 th, td { padding: 0.2rem 0.6rem; border-bottom: 1px solid #e4e4e4; }
+.dataframe { text-align: right; }
 thead th { border-bottom: 2px solid #999; vertical-align: bottom; }
 math[display=block] { margin: 1rem 0; overflow-x: auto; overflow-y: hidden; padding: 0.2rem; }
 """

@@ -97,7 +97,9 @@ def sweep(
         raise InputError(f"every case failed; see {out / 'sweep.csv'}. The first: {failed.iloc[0]}")
     summary = f"Solved {len(frame) - len(failed):,} of {len(frame):,} cases"
     summary += f", {len(earlier):,} resumed from an earlier run" if earlier else ""
-    return f"{summary}. The table is {out / 'sweep.csv'}."
+    notes = [f"Kept as labels, not as parameters: {', '.join(labels)}."] if labels else []
+    notes += listed.attrs.get("notes", [])
+    return "\n".join([*notes, f"{summary}. The table is {out / 'sweep.csv'}."])
 
 
 def _grid(model: type[Case], vary: Sequence[str]) -> dict[str, list[Any]]:

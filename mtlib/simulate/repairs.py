@@ -22,7 +22,8 @@ def _failures(
 
     The next failure is a Weibull life, given survival to the present age.
     """
-    counts, first = np.zeros(histories, np.int64), []
+    counts = np.zeros(histories, np.int64)
+    first: list[float] = []
     running, age = np.arange(histories), np.full(histories, float(start))
     for _ in range(_MOST_FAILURES):
         age = (age**shape + rng.exponential(size=age.size) / rate) ** (1 / shape)

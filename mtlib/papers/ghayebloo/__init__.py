@@ -11,7 +11,7 @@ from mtlib.errors import InputError, one_of
 from mtlib.papers import case
 from mtlib.papers.case import parameter
 from mtlib.resources import Aims, Plan, Plant
-from mtlib.resources.plant import MINUTES
+from mtlib.resources.plant import MINUTES, require_feasible
 from mtlib.result import readable
 
 _Unit = Literal["second", "minute", "hour", "day"]
@@ -24,10 +24,8 @@ class Case(case.Case):
     title = "How much labour, stock and preventive work a plant needs"
     headline = ("cost", "availability", "labour")
 
-    machines: Path | None = parameter(None, "The table of machines; null is the paper's", "file")
-    spare_parts: Path | None = parameter(
-        None, "The table of spare parts; null is none, or the paper's with its machines", "file"
-    )
+    machines: Path | None = parameter(None, "The table of machines", "file")
+    spare_parts: Path | None = parameter(None, "The table of spare parts, if there are any", "file")
     faults: Path | None = parameter(None, "A fault log, which sets the machines' MTTR", "file")
     time_unit: _Unit = parameter("minute", "Unit of times whose heading names none")
     labour_unit: _Unit = parameter("hour", "Unit of labour, unless its heading names one")
@@ -99,10 +97,14 @@ class Case(case.Case):
         )
 
     def notes(self) -> list[str]:
-        return [note for table in self._tables.values() for note in table.attrs["notes"]]
+        notes = [note for table in self._tables.values() for note in table.attrs["notes"]]
+        return (
+            notes if self.machines else ["No machines were given: these are the paper's.", *notes]
+        )
 
-    def check(self) -> object:
-        return self.plant, self.aims
+    def check(self) -> None:
+        _ = self.aims
+        require_feasible(self.plant)
 
     def solve(self) -> Plan:
         return resources.optimal_plan(

@@ -51,9 +51,6 @@ class Case(FittedCase):
         law = {"rate": self.fitted.rate, "shape": self.fitted.shape} if self.fitted else {}
         return Equipment(**self.pick(*(field.name for field in fields(Equipment))) | law)
 
-    def check(self) -> object:
-        return self.clock, self.equipment
-
     def solve(self) -> Plan:
         return imperfect_pm.optimal_plan(**vars(self.equipment), **self.pick("min_availability"))
 
@@ -73,8 +70,8 @@ class Case(FittedCase):
         action = f"Replace the equipment every {self.span(result.interval)}, with no PM between."
         if count > 1:
             action = (
-                f"Stop every {self.span(result.interval)}. Maintain at {count - 1:,} of those stops, "
-                f"then replace at the next, after {self.span(count * result.interval)}."
+                f"Stop every {self.span(result.interval)}. Maintain at {count - 1:,} of those "
+                f"stops, then replace at the next, after {self.span(count * result.interval)}."
             )
         text = f"{action} That costs {outcome}."
         if math.isclose(result.availability, self.min_availability, rel_tol=1e-9):

@@ -78,9 +78,6 @@ class Case(LifetimeCase):
         table = intervals.screen(table, **self.pick(*bounds))
         return table.assign(score=intervals.scores(table, self.criteria_weights)["score"])
 
-    def check(self) -> object:
-        return self.clock, self.table, self.supply, self.aims
-
     def solve(self) -> Choice:
         return intervals.optimal_choice(self.table, self.supply, self.aims)
 

@@ -30,9 +30,6 @@ class Case(LifetimeCase):
         """The four costs, as keyword arguments."""
         return self.pick("preventive_cost", "failure_cost", "order_cost", "holding_cost")
 
-    def check(self) -> object:
-        return self.clock, self.life
-
     def solve(self) -> spares.SparesPolicy:
         supply = self.pick("lead_time", "service_level")
         return spares.optimal_policy(self.life, **self.costs, **supply)
@@ -44,10 +41,12 @@ class Case(LifetimeCase):
         else:
             action = f"Replace the part at failure or at an age of {self.span(result.age)}."
             saving = f", {100 * (1 - result.cost_rate / never):.3g}% less than running to failure"
-        moment = f"the stock, counting the operating unit and open orders, falls to {result.reorder_point:,}"
+        moment = "the stock, counting the operating unit and open orders, falls to "
+        moment += f"{result.reorder_point:,}"
+        floor = "at least " if result.reorder_point > result.order_quantity else ""
         return (
             f"{action} Order {result.order_quantity:,} whenever "
             f"{moment if result.reorder_point else 'the last unit comes out'}. "
-            f"That costs {readable(result.cost_rate)} per {self.clock} before safety stock{saving}, "
-            f"and {result.service_level:.2%} of orders arrive in time."
+            f"That costs {readable(result.cost_rate)} per {self.clock} before safety stock"
+            f"{saving}, and {floor}{result.service_level:.2%} of orders arrive in time."
         )

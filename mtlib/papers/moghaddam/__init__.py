@@ -1,9 +1,10 @@
 """Moghaddam: many components that share their shutdowns."""
 
+import math
 from collections.abc import Mapping
 from functools import cached_property
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
 import pandas as pd
 
@@ -22,9 +23,7 @@ class Case(FittedCase):
     title = "When to shut the machine down, and what to do each time"
     headline = ("cost", "reliability", "availability")
 
-    components: Path | None = parameter(
-        None, "The table of components; null is the paper's", "file"
-    )
+    components: Path | None = parameter(None, "The table of components", "file")
     repairs: Path | None = parameter(
         None, "A table of ages at each repair, to fit components' rate and shape to", "file"
     )
@@ -86,12 +85,13 @@ class Case(FittedCase):
         return super().unused() | (set() if self.objective == "weighted" else {"weights"})
 
     def notes(self) -> list[str]:
-        return [*self._table.attrs["notes"], *super().notes()]
+        whose = [] if self.components else ["No components were given: these are the paper's."]
+        return [*whose, *self._table.attrs["notes"], *super().notes()]
 
-    def check(self) -> object:
+    def check(self) -> None:
         if self.changed("weights") and self.objective != "weighted":
             raise InputError("weights count only if objective is weighted")
-        return self.clock, self.machine
+        _ = self.clock, self.machine
 
     def _optimize(self, machine: Machine) -> Optimum:
         weights = dict(zip(OBJECTIVES, self.weights, strict=True))
@@ -102,6 +102,11 @@ class Case(FittedCase):
     def solve(self) -> Optimum:
         self.check()
         return self._optimize(self.machine)
+
+    def _measures(self, result: Any) -> dict[str, float]:
+        first = min(result.shutdowns, default=math.inf)
+        stops = {"shutdowns": len(result.shutdowns), "first_shutdown": first}
+        return stops | super()._measures(result)
 
     def _solve_plausible(self, k: int) -> Optimum:
         """Every component moves the same way at once, which overstates the spread."""
@@ -114,8 +119,8 @@ class Case(FittedCase):
             jobs = result.actions.to_numpy()
             action = (
                 f"Shut down at the end of period{'s' if len(stops) > 1 else ''} "
-                f"{', '.join(map(str, stops))}. In all, replace {(jobs == 'r').sum():,} components "
-                f"and maintain {(jobs == 'm').sum():,}, as the schedule shows."
+                f"{', '.join(map(str, stops))}, for the jobs in the schedule (replacements: "
+                f"{(jobs == 'r').sum():,}; maintenance: {(jobs == 'm').sum():,})."
             )
         aim = "the weighted objective" if self.objective == "weighted" else self.objective
         required = (

@@ -1,0 +1,53 @@
+"""Sphinx settings. The site is the README, the stored notebooks and the docs; nothing is run."""
+
+import shutil
+from pathlib import Path
+
+import pandas as pd
+from sphinx.application import Sphinx
+
+from mtlib.papers import PAPERS
+
+HERE = Path(__file__).parent
+
+project = html_title = "mtlib"
+html_show_copyright = html_show_sourcelink = html_copy_source = False
+extensions = ["myst_nb", "sphinx.ext.autodoc", "sphinx.ext.napoleon", "sphinx-mathjax-offline"]
+root_doc = "README"
+include_patterns = ["README.md", "notebooks/*.ipynb", "docs/*.md", "docs/site/*.md"]
+html_theme = "furo"
+html_static_path = ["static"]
+html_css_files = ["mtlib.css"]
+
+default_role = "py:obj"
+autodoc_default_options = {"members": True, "member-order": "bysource"}
+autodoc_typehints = "none"
+napoleon_use_ivar = True
+toc_object_entries = False
+
+myst_enable_extensions = ["dollarmath"]
+myst_heading_anchors = 3
+nb_execution_mode = "off"
+nb_code_prompt_show = "Show the solution"
+nb_code_prompt_hide = "Hide the solution"
+
+
+def complete(app: Sphinx, page: str, source: list[str]) -> None:
+    """Give the README the navigation, and the scorecard its rows."""
+    if page == root_doc:
+        source[0] += (HERE / "navigation.txt").read_text("utf-8")
+    elif page == "docs/site/scorecard":
+        card = pd.read_csv(app.srcdir / "scorecard.csv", dtype=str, keep_default_na=False)
+        for paper, name in PAPERS.items():
+            rows = card[card["paper"] == paper].drop(columns="paper")
+            source[0] += f"\n## {name}\n\n{rows.to_html(index=False, border=0)}\n"
+
+
+def add_front_page(app: Sphinx, error: Exception | None) -> None:
+    if not error:
+        shutil.copyfile(app.outdir / "README.html", app.outdir / "index.html")
+
+
+def setup(app: Sphinx) -> None:
+    app.connect("source-read", complete)
+    app.connect("build-finished", add_front_page)

@@ -1,0 +1,30 @@
+# For conda and Binder. A test keeps this list in step with pyproject.toml.
+name: mtlib
+channels:
+  - conda-forge
+dependencies:
+  - python>=3.11
+  - highspy>=1.11
+  - ipykernel>=6.29
+  - ipywidgets>=8.1
+  - jupyterlab>=4.2
+  - latex2mathml>=3.77
+  - matplotlib>=3.10
+  - mistune>=3.0
+  - nbformat>=5.10
+  - numba>=0.61
+  - numpy>=2.0
+  - openpyxl>=3.1
+  - pandas>=2.2
+  - papermill>=2.6
+  - pydantic>=2.9
+  - pygments>=2.17
+  - pyomo>=6.9
+  - pyscipopt>=5.5
+  - python-dateutil>=2.9
+  - pyyaml>=6.0
+  - scipy>=1.15
+  - tqdm>=4.66
+  - pip
+  - pip:
+      - -e .

@@ -1,0 +1,50 @@
+"""The project's own rules: dependencies in step, and imports that point one way."""
+
+import ast
+import tomllib
+
+import yaml
+from packaging.requirements import Requirement
+from packaging.utils import canonicalize_name
+from samples import ROOT
+
+NEEDED = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]
+
+BASE = {"errors", "result"}
+TOOLS = {"lifetime", "ahp", "goals", "fit", "tables", "simulate"}
+MODELS = {"replacement", "spares", "intervals", "imperfect_pm", "schedule", "resources"}
+DISPLAY = {"show", "plots", "scorecard", "export"}
+ALLOWED = (
+    {name: set() for name in BASE}
+    | dict.fromkeys([*TOOLS, "__init__"], BASE)
+    | dict.fromkeys(MODELS, BASE | TOOLS - {"simulate"} | {"replacement"})
+    | {"papers": BASE | TOOLS | MODELS}
+    | dict.fromkeys(DISPLAY, BASE | TOOLS | MODELS | {"papers", "export"})
+    | dict.fromkeys(["run", "__main__"], BASE | TOOLS | DISPLAY | {"papers", "run"})
+)
+
+
+def test_conda_users_get_the_same_dependencies():
+    listed = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
+    assert listed == ["python>=3.11", *NEEDED, "pip", {"pip": ["-e ."]}]
+
+
+def test_every_dependency_is_pinned_to_a_version_that_it_allows():
+    lines = (ROOT / "constraints.txt").read_text().splitlines()[1:]
+    pinned = {canonicalize_name(name): version for name, version in (x.split("==") for x in lines)}
+    for requirement in map(Requirement, NEEDED):
+        assert pinned[canonicalize_name(requirement.name)] in requirement.specifier
+
+
+def test_imports_point_one_way():
+    for path in (ROOT / "mtlib").rglob("*.py"):
+        own = path.relative_to(ROOT / "mtlib").parts[0].removesuffix(".py")
+        names = set()
+        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+            if isinstance(node, ast.ImportFrom):
+                names |= {f"{node.module}.{alias.name}" for alias in node.names}
+            elif isinstance(node, ast.Import):
+                names |= {alias.name for alias in node.names}
+        used = {name.split(".")[1] for name in names if name.startswith("mtlib.")}
+        assert used <= ALLOWED[own] | {own}, path
+        assert own in DISPLAY or not any(name.startswith("matplotlib") for name in names), path

@@ -1,0 +1,194 @@
+"""``mtlib run``, ``params`` and ``reproduce``, as a user calls them."""
+
+import json
+import os
+import re
+import signal
+import subprocess
+
+import pytest
+from pytest import approx
+from samples import CASES, EXAMPLES, ROOT, flags
+
+from mtlib import tables
+from mtlib.papers import PAPERS, case_class
+from mtlib.run import notebooks, output, parameters
+
+LEAKS = (
+    "2.59|2,911|13.3596|16,600|38,354|95,021|101,603|Welding|Exercise|published|<pre|<script|http"
+)
+
+
+def results(folder):
+    return json.loads((folder / "results.json").read_text(), parse_constant=pytest.fail)
+
+
+def contents(folder):
+    return {file: (folder / file).read_bytes() for file in output.files_under(folder)}
+
+
+def visible(report):
+    return re.sub(
+        r'<style>.*</style>|src="data:[^"]*"|xmlns="[^"]*"', "", report.read_text(), flags=re.S
+    )
+
+
+@pytest.mark.parametrize("paper", PAPERS)
+def test_a_report_on_the_users_case(paper, mtlib_command, tmp_path):
+    done = mtlib_command("run", paper, *flags(CASES[paper]), "--out", "out")
+    out, case = tmp_path / "out", case_class(paper)(**CASES[paper])
+    expected = case.solve()
+    found = results(out)
+    assert done.stdout.startswith(case.recommendation(expected))
+    assert [found[name] for name in case.headline] == approx(
+        [getattr(expected, n) for n in case.headline]
+    )
+
+    report = visible(out / "report.html")
+    assert re.search(r'</h1>\s*<div class="output"><p class="recommendation"', report)
+    assert not re.search(LEAKS, report) and "<math" in report and "\\" not in report
+    assert list(out.glob("figures/*.png")) and list(out.glob("tables/*.csv"))
+    assert notebooks.read(out / notebooks.file_name(paper)).cells
+    assert (
+        case_class(paper)(**parameters.read(out / "parameters.yaml"))
+        .solve()
+        .as_dict()[case.headline[0]]
+        == found[case.headline[0]]
+    )
+
+
+@pytest.mark.parametrize(
+    ("paper", "values", "infinite"),
+    [
+        ("lim_park", {"shape": 0.8, "lead_time": 0, "order_cost": 0}, "age"),
+        ("guo", {"shape": 1}, "interval"),
+        ("hoseini", {"distribution": "exponential", "intervals": 2}, None),
+        ("moghaddam", {"periods": 1}, None),
+    ],
+)
+def test_the_report_says_when_to_run_to_failure(paper, values, infinite, mtlib_command, tmp_path):
+    mtlib_command("run", paper, *flags(values), "--out", "out")
+    assert "Run to failure" in visible(tmp_path / "out/report.html")
+    assert infinite is None or results(tmp_path / "out")[infinite] is None
+
+
+def test_odd_names_stay_text(mtlib_command, tmp_path):
+    names = ["=1+1", "<b>x</b>", r"$a_b\nonsense$"]
+    table = tables.read_components(EXAMPLES / "components.csv").assign(component=names)
+    table.to_csv(tmp_path / "{odd} $parts.csv", index=False)
+    values = {
+        "components": "{odd} $parts.csv",
+        "periods": 8,
+        "downtime_cost": 0,
+        "time_unit": "<i>$x^$",
+    }
+    mtlib_command("run", "moghaddam", *flags(values), "--out", "$out")
+    report = visible(tmp_path / "$out/report.html")
+    assert "&lt;b&gt;x&lt;/b&gt;" in report and "<b>" not in report and "<i>" not in report
+    assert "<span>$</span>a_b" in report
+    assert "'=1+1" in (tmp_path / "$out/tables/schedule.csv").read_text()
+    assert (
+        tables.read_components(tmp_path / "$out/tables/components.csv")["component"].tolist()
+        == names
+    )
+
+
+@pytest.mark.parametrize("paper", PAPERS)
+def test_the_parameter_file_reads_back_as_the_defaults(paper, tmp_path):
+    case = case_class(paper)
+    (tmp_path / "p.yaml").write_text(parameters.template(paper, case()), "utf-8")
+    assert case(**parameters.read(tmp_path / "p.yaml")) == case()
+
+
+def test_values_mean_what_they_say(tmp_path):
+    (tmp_path / "p.yaml").write_text("downtime_cost: 1e-3\nperiods: 010\nmin_reliability: null\n")
+    model = case_class("moghaddam")
+    case = model(
+        **parameters.gather(model, [tmp_path / "p.yaml"], [("forbidden_periods", "[1,2]")])
+    )
+    assert (case.downtime_cost, case.periods, case.min_reliability) == (0.001, 10, None)
+    assert case.forbidden_periods == (1, 2)
+
+
+@pytest.mark.parametrize(
+    ("words", "cause"),
+    [
+        ("gou", "did you mean 'guo'"),
+        ("guo -p shpae 2", "did you mean 'shape'"),
+        ("guo -p shape two", "shape must be a valid number"),
+        ("guo -p shape false", "shape must be a valid number"),
+        ("guo -p rate -1e-3", "rate must be greater than 0"),
+        ("guo -p rate nan", "rate must be a finite number"),
+        ("guo -f absent.yaml", "absent.yaml"),
+        ("guo -p repairs absent.csv", "absent.csv"),
+        ("lim_park -p distribution weibul", "did you mean 'weibull'"),
+        ("lim_park -p holding_cost 0", "holding_cost must be above 0"),
+        ("moghaddam -p periods 100000", "periods must be at most"),
+        ("guo -p min_availability 1", "cannot be reached"),
+        ("hoseini -p budget 5", "needs 202,89"),
+        ("ghayebloo -p holding_limit 5", "costs 327.7"),
+        ("hoseini -p min_availability 0.999", "reaches 0.9749"),
+        (f"lim_park -p lifetimes {EXAMPLES}/lifetimes.csv -p shape 2", "is also fitted"),
+        (f"lim_park -p lifetimes {EXAMPLES}/lifetimes.csv -p time_unit hours", "records are in"),
+    ],
+)
+def test_mistakes_are_named_before_a_kernel_starts(words, cause, refusal, tmp_path):
+    assert cause in refusal("run", *words.split(), "--out", "out")
+    assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [("shape: 2\nshape: 3", "line 2: shape is set twice"), ("shape = 2", "name: value")],
+)
+def test_a_bad_parameter_file_is_named(text, cause, refusal, tmp_path):
+    (tmp_path / "p.yaml").write_text(text)
+    assert cause in refusal("run", "guo", "-f", "p.yaml", "--out", "out")
+
+
+def test_earlier_results_survive_all_but_a_forced_success(mtlib_command, tmp_path):
+    out = tmp_path / "out"
+    mtlib_command("run", "guo", "--out", "out")
+    (out / "figures/mine.txt").write_text("keep")
+    before = contents(out)
+
+    assert "--force" in mtlib_command("run", "guo", "--out", "out", status=1).stderr
+    impossible = ["moghaddam", "-p", "min_availability", 0.9]
+    failed = mtlib_command("run", *impossible, "--out", "out", "--force", status=1)
+    assert re.match(r"mtlib: no schedule .* 0\.5732", failed.stderr.splitlines()[-1])
+    command = ["mtlib", "run", "guo", "-p", "shape", "2", "--out", "out", "--force"]
+    with subprocess.Popen(
+        command, cwd=tmp_path, stderr=subprocess.PIPE, start_new_session=True
+    ) as run:
+        seen = b""
+        while not re.search(rb" [1-9]/\d+", seen) and run.poll() is None:  # a cell has finished
+            seen += run.stderr.read1()
+        os.killpg(run.pid, signal.SIGINT)
+        seen += run.communicate(timeout=120)[1]
+    assert run.returncode == 130 and b"Traceback" not in seen
+    assert contents(out) == before and [path.name for path in tmp_path.iterdir()] == ["out"]
+
+    mtlib_command("run", "guo", "-p", "shape", 1, "--out", "out", "--force")
+    assert [path.name for path in (out / "figures").iterdir()] == ["mine.txt"]
+
+
+def test_reproduce_repeats_itself_and_spares_an_edited_notebook(mtlib_command, tmp_path):
+    assert "lim_park" in mtlib_command("reproduce", "lim_park").stdout
+    first = contents(tmp_path)
+    mtlib_command("reproduce", "lim_park")
+    assert contents(tmp_path) == first
+    path = tmp_path / "notebooks/1_lim_park.ipynb"
+    path.write_text(path.read_text().replace("A part wears out", "My note"))
+    assert "--force" in mtlib_command("reproduce", "lim_park", status=1).stderr
+    assert "My note" in path.read_text()
+
+
+def test_the_commands_of_the_walkthrough(tmp_path):
+    blocks = re.findall(r"```sh\n(.*?)```", (ROOT / "docs/your-own-data.md").read_text(), re.S)
+    done = subprocess.run(
+        ["sh", "-ec", "".join(blocks)], cwd=tmp_path, capture_output=True, text=True
+    )
+    assert done.returncode == 0, done.stderr
+    assert results(tmp_path / "bearing") == results(tmp_path / "bearing-again")
+    assert "95% interval" in visible(tmp_path / "bearing/report.html")
+    assert "Solved 9 of 9" in done.stdout

@@ -1,0 +1,103 @@
+import os
+import signal
+import subprocess
+import time
+
+import numpy as np
+import pandas as pd
+import pytest
+from pytest import approx
+from samples import CASES, flags
+
+from mtlib.papers import PAPERS, case_class
+from mtlib.run import workers
+
+GRID = ["--vary", "shape=0.8,2,4,-1", "--vary", "service_level=0.5,0.95"]
+
+
+def test_a_grid_has_a_row_for_each_case(mtlib_command, tmp_path):
+    assert "Solved 6 of 8" in mtlib_command("sweep", "lim_park", *GRID, "--out", "out").stdout
+    table = pd.read_csv(tmp_path / "out/sweep.csv").set_index(["shape", "service_level"])
+    assert table.loc[(4, 0.95), ["age", "reorder_point"]].tolist() == approx([2.43332, 5], abs=1e-5)
+    assert table.loc[(4, 0.95), "result_service_level"] > 0.999
+    assert table.loc[(0.8, 0.5), "age"] == np.inf
+    assert "shape must be greater than 0" in table.loc[(-1, 0.5), "error"]
+    assert sorted(path.name for path in (tmp_path / "out").iterdir()) == ["sweep.csv", "sweep.png"]
+    assert "--force" in mtlib_command("sweep", "lim_park", *GRID, "--out", "out", status=1).stderr
+
+
+def test_a_table_of_cases_keeps_its_labels_and_its_bad_rows(mtlib_command, tmp_path):
+    (tmp_path / "parts.csv").write_text("Part;Shape;Lead time\n=1+1;2,5;\n$a^$;n/a;3\nseal;4;0\n")
+    mtlib_command("sweep", "lim_park", "--cases", "parts.csv", "--out", "out")
+    table = pd.read_csv(tmp_path / "out/sweep.csv")
+    assert table["Part"].tolist() == ["'=1+1", "$a^$", "seal"]
+    assert table["age"][0] == approx(case_class("lim_park")(shape=2.5).solve().age)
+    assert "parts.csv, row 3" in table["error"][1] and table["reorder_point"][2] == 0
+
+
+def test_a_list_can_be_varied(mtlib_command, tmp_path):
+    values = flags(CASES["moghaddam"])
+    mtlib_command(
+        "sweep", "moghaddam", *values, "--vary", "planned_shutdowns=[],[3,7]", "--out", "o"
+    )
+    costs = pd.read_csv(tmp_path / "o/sweep.csv")["cost"]
+    assert len(costs) == 2 and costs[1] <= costs[0]
+
+
+@pytest.mark.parametrize("paper", PAPERS)
+def test_every_paper_gives_its_headline_results(paper):
+    ((_, row),) = workers.solve_batch(paper, [(0, CASES[paper])])
+    assert set(case_class(paper).headline) <= set(row)
+
+
+@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGKILL])
+def test_an_interrupted_sweep_resumes(stop, mtlib_command, tmp_path):
+    shapes = np.linspace(2, 5, 400)
+    words = ["sweep", "lim_park", "--vary", f"shape={','.join(map(str, shapes))}", "--out", "out"]
+    journal = tmp_path / "out/.sweep-journal"
+    with subprocess.Popen(
+        ["mtlib", *words], cwd=tmp_path, stderr=subprocess.PIPE, start_new_session=True
+    ) as run:
+        while run.poll() is None and not (journal.exists() and journal.read_text().count("\n") > 3):
+            time.sleep(0.01)
+        os.killpg(run.pid, stop)
+        assert b"Traceback" not in run.communicate(timeout=120)[1]
+    with journal.open("a") as file:
+        file.write('\n[399, {"age": 1')
+    assert "unfinished sweep" in mtlib_command(*words, "-p", "scale", 2, status=1).stderr
+    assert "resumed from an earlier run" in mtlib_command(*words).stdout
+    table = pd.read_csv(tmp_path / "out/sweep.csv")
+    assert table["shape"].tolist() == approx(shapes) and table["error"].isna().all()
+    assert table["age"][399] == approx(case_class("lim_park")(shape=5).solve().age)
+
+
+def test_a_dask_cluster_gives_the_same_table(mtlib_command, tmp_path):
+    from distributed import LocalCluster
+
+    mtlib_command("sweep", "lim_park", *GRID, "--out", "here")
+    local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "threads_per_worker": 1}
+    with LocalCluster(n_workers=2, **local) as cluster:
+        mtlib_command(
+            "sweep", "lim_park", *GRID, "--scheduler", cluster.scheduler_address, "--out", "there"
+        )
+        assert cluster.scheduler.n_tasks == 8
+    assert (tmp_path / "here/sweep.csv").read_bytes() == (tmp_path / "there/sweep.csv").read_bytes()
+
+
+@pytest.mark.parametrize(
+    ("words", "cause"),
+    [
+        ("", "nothing to sweep"),
+        ("--vary shpae=1,2", "did you mean 'shape'"),
+        ("--vary shape", "needs values"),
+        ("--vary shape=1 --vary shape=2", "twice"),
+        ("--vary shape=1 -p scale big", "scale must be a valid number"),
+        (
+            " ".join(f"--vary {n}={'1,' * 101}" for n in ("shape", "scale", "lead_time")),
+            "limit of 1,000,000",
+        ),
+    ],
+    ids=range(6),
+)
+def test_mistakes_are_named_at_once(words, cause, refusal):
+    assert cause in refusal("sweep", "lim_park", *words.split(), "--out", "out")
