@@ -4,30 +4,45 @@ A box is given by its top corner, and holds the points that are below it in all 
 """
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
+from mtlib.schedule.compiled import compiled, inner
 from mtlib.schedule.machine import Floats
 
 
-@njit(cache=True)
-def carve(boxes: Floats, points: Floats) -> tuple[Floats, NDArray[np.bool_]]:
-    """Remove from the boxes all that the points dominate. Also say which points lay in a box."""
-    count, useful = len(boxes), np.zeros(len(points), np.bool_)
-    corners = np.empty((3, 2 * count + 16))  # a row for each objective, which scans faster
-    for b in range(count):
+@compiled
+def carve(boxes: Floats, points: Floats, margin: float) -> tuple[Floats, NDArray[np.bool_]]:
+    """Remove from the boxes all that the points dominate, and say which points were used.
+
+    A point is used only if it still lies in a box after it is multiplied by `margin`.
+    """
+    used, least = np.zeros(len(points), np.bool_), np.full(3, np.inf)
+    for n in range(len(points)):
         for k in range(3):
-            corners[k, b] = boxes[b, k]
-    hit = np.empty_like(corners)
+            least[k] = min(least[k], points[n, k])
+
+    # Set aside the boxes that no point can reach. The others get a row for each objective.
+    aside, corners = np.empty((len(boxes), 3)), np.empty((3, len(boxes) + 16))
+    hit, untouched, count = np.empty_like(corners), 0, 0
+    for b in range(len(boxes)):
+        near = (least[0] < boxes[b, 0]) & (least[1] < boxes[b, 1]) & (least[2] < boxes[b, 2])
+        for k in range(3):
+            aside[untouched, k] = corners[k, count] = boxes[b, k]
+        untouched, count = untouched + (not near), count + near
+
     for n in range(len(points)):
         x, y, z, hits = points[n, 0], points[n, 1], points[n, 2], 0
+        xs, ys, zs = corners[0], corners[1], corners[2]
+        for b in range(count):
+            used[n] |= (x * margin < xs[b]) & (y * margin < ys[b]) & (z * margin < zs[b])
+        if not used[n]:
+            continue
         for b in range(count - 1, -1, -1):
-            if (x < corners[0, b]) & (y < corners[1, b]) & (z < corners[2, b]):
+            if (x < xs[b]) & (y < ys[b]) & (z < zs[b]):
                 count -= 1
                 for k in range(3):
                     hit[k, hits], corners[k, b] = corners[k, b], corners[k, count]
                 hits += 1
-        useful[n] = hits > 0
         if count + 3 * hits > corners.shape[1]:
             corners = np.concatenate((corners, corners, corners), axis=1)
             hit = np.concatenate((hit, hit, hit), axis=1)
@@ -44,16 +59,48 @@ def carve(boxes: Floats, points: Floats) -> tuple[Floats, NDArray[np.bool_]]:
                     corners[i, count], corners[j, count] = hit[i, a], hit[j, a]
                     corners[k, count] = points[n, k]
                     count += 1
-    return corners[:, :count].T.copy(), useful
+    result = np.empty((untouched + count, 3))
+    for b in range(len(result)):
+        for k in range(3):
+            result[b, k] = aside[b, k] if b < untouched else corners[k, b - untouched]
+    return result, used
 
 
-@njit(cache=True)
-def undominated(points: Floats, order: NDArray[np.int64]) -> NDArray[np.int64]:
-    """The entries of `order`, which sorts the points by cost, that no earlier one dominates."""
-    kept, count = np.empty_like(order), 0
-    rising, falling, steps = np.empty(len(order)), np.empty(len(order)), 0  # a staircase
-    for n in order:
-        y, z = points[n, 1], points[n, 2]
+@inner
+def ascending(rows: Floats, column: int, size: int, order: NDArray[np.int64]) -> int:
+    """Merge-sort the first rows by a column. The order is left in the returned row of `order`.
+
+    This stands in for np.argsort, which allocates and takes seconds to compile.
+    """
+    side, run = 0, 1
+    for n in range(size):
+        order[0, n] = n
+    while run < size:
+        for start in range(0, size, 2 * run):
+            a, middle, end = start, min(start + run, size), min(start + 2 * run, size)
+            b = middle
+            for n in range(start, end):
+                if b == end or (
+                    a < middle and rows[order[side, a], column] <= rows[order[side, b], column]
+                ):
+                    order[1 - side, n], a = order[side, a], a + 1
+                else:
+                    order[1 - side, n], b = order[side, b], b + 1
+        side, run = 1 - side, 2 * run
+    return side
+
+
+@compiled
+def undominated(points: Floats, size: int, column: int) -> NDArray[np.int64]:
+    """Sort the first points by a column, and drop those that an earlier one dominates.
+
+    The column must be 1, unless that is the same in every point.
+    """
+    order = np.empty((2, size), np.int64)
+    kept, count = order[ascending(points, column, size, order)], 0
+    rising, falling, steps = np.empty(size), np.empty(size), 0  # a staircase in the other two
+    for n in kept:
+        y, z = points[n, 0], points[n, 2]
         low, high = 0, steps
         while low < high:
             middle = (low + high) // 2
@@ -74,7 +121,18 @@ def undominated(points: Floats, order: NDArray[np.int64]) -> NDArray[np.int64]:
     return kept[:count]
 
 
-@njit(cache=True)
+def efficient(points: Floats) -> NDArray[np.int64]:
+    """The rows that no other dominates, cheapest first. Rounding errors count as ties."""
+    ranks = np.empty(points.shape)
+    for k, values in enumerate(points.T):
+        order = np.argsort(values)
+        ranks[order, k] = np.cumsum(np.diff(values[order], prepend=0) > 1e-13 * values[order])
+    rows = np.lexsort(ranks.T[::-1])
+    rows = rows[undominated(ranks[rows], len(rows), 1)]
+    return rows[np.lexsort(points[rows].T[::-1])]
+
+
+@compiled
 def occupied(boxes: Floats, points: Floats) -> NDArray[np.bool_]:
     """Which boxes hold at least one of the points."""
     result = np.zeros(len(boxes), np.bool_)
@@ -90,7 +148,7 @@ def occupied(boxes: Floats, points: Floats) -> NDArray[np.bool_]:
     return result
 
 
-@njit(cache=True)
+@compiled
 def nearest(boxes: Floats, weights: Floats, levels: Floats) -> tuple[NDArray[np.int64], Floats]:
     """For each box, the plane ``weights @ y = level`` that its top is least above, as a ratio.
 

@@ -5,6 +5,7 @@ import time
 from collections.abc import Callable
 from typing import Any, Self
 
+from numba.core import event
 from tqdm.auto import tqdm
 
 from mtlib.errors import InputError, number
@@ -16,7 +17,10 @@ REPORT_SECONDS = 0.2
 
 
 class Clock:
-    """Python asks the clock between short compiled steps, which is also when Ctrl-C is heard."""
+    """Python asks the clock between short compiled steps, which is also when Ctrl-C is heard.
+
+    Time spent compiling does not count.
+    """
 
     def __init__(self, time_limit: float | None, progress: Progress = False, what: str = "gap"):
         if not isinstance(progress, bool) and not callable(progress):
@@ -25,15 +29,15 @@ class Clock:
         self.limit = math.inf if unlimited else number("time_limit", time_limit, above=0)
         self.progress, self.what = progress, what
         self.started, self.reported = time.monotonic(), 0.0
+        self.compiling = event.TimingListener()
         self.bar: Any = None
         self.measure: Callable[[], float] = lambda: math.inf
-
-    def start(self) -> None:
-        self.started = time.monotonic()
 
     def expired(self) -> bool:
         """Report progress if a report is due, and say whether time is up."""
         seconds = time.monotonic() - self.started
+        if self.compiling.done:
+            seconds -= self.compiling.duration
         if self.progress and seconds >= self.reported + REPORT_SECONDS:
             self.reported = seconds
             self.report(seconds)
@@ -52,8 +56,15 @@ class Clock:
             self.bar.set_description_str(f"proven {self.what} {self.measure():.3%}")
 
     def __enter__(self) -> Self:
+        event.register("numba:compile", self.compiling)
         return self
 
-    def __exit__(self, *_: object) -> None:
+    def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> None:
+        event.unregister("numba:compile", self.compiling)
         if self.bar is not None:
             self.bar.close()
+        # Ctrl-C while Numba hands back an array arrives wrapped in a SystemError.
+        while isinstance(error, SystemError):
+            error = error.__cause__ or error.__context__
+            if isinstance(error, KeyboardInterrupt):
+                raise error from None

@@ -1,21 +1,23 @@
 """The best schedule whose reliability and availability reach given levels.
 
-The two requirements are moved into the objective with multipliers, which a small linear programme
-over the known schedules proposes. That gives a bound for each range of the number of shutdowns.
-Ranges are split down to one number. What then lies between bound and best is listed in full.
+The requirements are moved into the objective with multipliers, which a small linear programme over
+the known schedules proposes. That gives a bound for each span of the number of shutdowns. Spans
+are split down to one number. What then lies between the bound and the best is listed in full.
 """
 
 import heapq
 import math
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 from scipy.optimize import linprog
 
-from mtlib.schedule.bounds import OPEN
 from mtlib.schedule.clock import Clock
 from mtlib.schedule.machine import Codes, Floats, losses, paid_shutdowns
-from mtlib.schedule.search import EFFORT, ROUNDING, Problem, Search, caps
+from mtlib.schedule.problem import Problem
+from mtlib.schedule.search import EFFORT, Search, like_first
+from mtlib.schedule.walk import ROUNDING
 
 
 @dataclass(order=True)
@@ -24,21 +26,21 @@ class Span:
 
     attempt: int
     bound: float
-    fewest: int
-    most: int
-    weights: Floats | None = field(default=None, compare=False)  # once they are settled
+    fewest: int = field(compare=False)
+    most: int = field(compare=False)
 
 
 class Constrained:
-    """Minimise ``objective @ y`` with ``y <= ceilings``, where y holds the three losses."""
+    """Minimise ``objective @ y`` with ``y <= ceilings``, where y holds the three losses.
+
+    Some schedule that meets the requirements must be offered before `solve`.
+    """
 
     def __init__(self, problem: Problem, objective: Floats, ceilings: Floats, clock: Clock):
         self.problem, self.objective, self.ceilings = problem, objective, ceilings
-        self.clock = clock
-        self.held = np.flatnonzero(np.isfinite(ceilings))
-        self.known: list[tuple[Floats, int, Codes]] = []  # losses, paid shutdowns, periods used
-        self.value = math.inf
-        self.best: Codes | None = None
+        self.clock, self.held = clock, np.flatnonzero(np.isfinite(ceilings))
+        self.known: list[tuple[Floats, int, Codes]] = []  # losses, paid shutdowns, pattern
+        self.value, self.best = math.inf, problem.idle
         self.spans = [Span(0, 0.0, 0, problem.most)]
 
     @property
@@ -48,113 +50,144 @@ class Constrained:
 
     def offer(self, codes: Codes) -> None:
         """Note a schedule, and keep it if it is the best that meets the requirements."""
-        point = losses(self.problem.machine, codes)
-        used = np.where(codes.any(axis=0) | (self.problem.status == OPEN), OPEN, 0).astype(np.int8)
-        self.known.append((point, int(paid_shutdowns(self.problem.machine, codes)), used))
+        problem = self.problem
+        point, count = losses(problem.machine, codes), paid_shutdowns(problem.machine, codes)
+        pattern = (codes.any(axis=0) | (problem.status == problem.all_open)) * problem.all_open
+        self.known.append((point, min(int(count), problem.most), pattern))
         if (point <= self.ceilings).all() and self.objective @ point < self.value:
             self.value, self.best = float(self.objective @ point), codes
 
     def solve(self, enough: float = 0.0) -> None:
         """Search until the best is proven, or is as low as `enough`, or time runs out."""
         charged = self.objective[0] * self.problem.machine.downtime_cost > 0
-        while self.spans and self.value > enough:
+        while self.spans and self.value > enough and not self.clock.expired():
             span, parts = self.spans[0], []
             if span.bound < self.value * (1 - ROUNDING):
-                if span.weights is None:
-                    count = self.settle(span)
-                    parts = [span]
-                    if charged and span.fewest < span.most:
-                        middle = int(np.clip(count, span.fewest, span.most - 1))
-                        ends = (span.fewest, middle), (middle + 1, span.most)
-                        parts = [Span(0, span.bound, *end) for end in ends]
-                else:
-                    self.exhaust(span, span.weights)
-                    parts = [span]
+                parts = [span]
+                weights, count = self.settle(span)
+                if span.attempt > 0:
+                    self.exhaust(span, weights)
+                elif charged and span.fewest < span.most:
+                    middle = int(np.clip(count, span.fewest, span.most - 1))
+                    ends = (span.fewest, middle), (middle + 1, span.most)
+                    parts = [Span(0, span.bound, *end) for end in ends]
                 span.attempt += 1
             self.spans = [*self.spans[1:], *parts]
             heapq.heapify(self.spans)
-            if self.clock.expired():
-                break
-
-    def limit(self, weights: Floats) -> float:
-        """Any improvement on the best has a weighted value under this."""
-        return self.value * (1 - ROUNDING / 2) + self.allowance(weights)
 
     def allowance(self, weights: Floats) -> float:
         """What the multipliers in `weights` add to a schedule that just meets the requirements."""
         return float((weights - self.objective)[self.held] @ self.ceilings[self.held])
 
-    def settle(self, span: Span) -> float:
-        """Find the weights that bound the span best. Return the shutdowns that they point to."""
+    def limit(self, weights: Floats) -> float:
+        """Any improvement on the best has a weighted value under this."""
+        return self.value * (1 - ROUNDING / 2) + self.allowance(weights)
+
+    def search(self, span: Span, weights: Floats) -> Search:
+        """A search of the span for schedules that could be improvements."""
+        search = Search(self.problem, weights, span.fewest, span.most, self.clock)
+        search.limit = self.limit(weights)
+        return search
+
+    def raise_bound(self, span: Span, weights: Floats, weighted: float) -> None:
+        """Turn a bound on the weighted value into one on the objective."""
+        beaten = weighted >= self.limit(weights)
+        span.bound = max(span.bound, self.value if beaten else weighted - self.allowance(weights))
+
+    def settle(self, span: Span) -> tuple[Floats, float]:
+        """Find the best weights for the span, and the number of shutdowns that they point to."""
         for _ in range(30):
             weights, promise, mixture = self.multipliers(span)
-            search = Search(self.problem, weights, span.fewest, span.most, self.clock)
-            search.limit = self.limit(weights)
-            if (codes := search.minimise(EFFORT)) is not None:
+            search = self.search(span, weights)
+            if (codes := search.minimise(EFFORT / 10)) is not None:
                 self.offer(codes)
-            span.weights = weights
             self.raise_bound(span, weights, search.bound)
-            if codes is None or search.limit >= promise * (1 - 1e-7) or self.clock.expired():
+            settled = codes is None or search.limit >= promise * (1 - 1e-7)
+            if settled or span.bound >= self.value or self.clock.expired():
                 break
-        if span.bound < self.value * (1 - ROUNDING):
-            for n in np.flatnonzero(mixture):
-                self.fill(search, self.known[n][2], 16)
-        return float(mixture @ [count for _, count, _ in self.known[: len(mixture)]])
-
-    def raise_bound(self, span: Span, weights: Floats, weighted_bound: float) -> None:
-        """Turn a bound on the weighted value into one on the objective."""
-        beaten = weighted_bound >= self.limit(weights)
-        span.bound = max(
-            span.bound, self.value if beaten else weighted_bound - self.allowance(weights)
-        )
+        for n in np.flatnonzero(mixture):  # a good schedule is likely on one of these patterns
+            if span.bound < self.value * (1 - ROUNDING) and not self.clock.expired():
+                self.fill(search, self.known[n][2], self.problem.usual_cap)
+        return weights, float(mixture @ [count for _, count, _ in self.known[: len(mixture)]])
 
     def multipliers(self, span: Span) -> tuple[Floats, float, Floats]:
-        """The best mixture of known schedules: its dual weights, their value and the mixture."""
+        """The best mixture of known schedules: its dual weights, their value and the mixture.
+
+        At the first attempt it is the best that meets the requirements, which gives the highest
+        bound. Later it beats both them and the best schedule by as much as it can, which gives
+        the fewest patterns to list.
+        """
         points = np.array([point for point, _, _ in self.known])
         counts = np.array([count for _, count, _ in self.known])
         points[:, 0] += self.problem.machine.downtime_cost * np.maximum(0, span.fewest - counts)
-        inside = np.flatnonzero(counts <= span.most)
-        values, ceilings = points[inside] @ self.objective, self.ceilings[self.held]
-        unit = min(self.value, values.max()) or 1.0
-        rows = np.minimum(points[inside][:, self.held] / ceilings, 1e6).T
-        answer = linprog(  # a requirement may be broken, at a high price
-            np.append(np.minimum(values / unit, 1e6), np.full(len(rows), 1e3)),
-            A_ub=np.hstack([rows, -np.eye(len(rows))]),
+        inside, tops = counts <= span.most, np.append(self.value, self.ceilings[self.held])
+        rows = np.column_stack([points @ self.objective, points[:, self.held]])[inside] / tops
+        rows, size = np.minimum(rows, 1e6).T, int(inside.sum())
+        if span.attempt == 0:  # the last variable breaks the requirements, at a high price
+            goal, rows, least = np.append(rows[0], 1e3), rows[1:], 0
+        else:
+            goal, least = np.append(1e-3 * rows[0], 1), -1
+        answer = linprog(
+            goal,
+            A_ub=np.column_stack([rows, -np.ones(len(rows))]),
             b_ub=np.ones(len(rows)),
-            A_eq=[np.append(np.ones(len(inside)), np.zeros(len(rows)))],
+            A_eq=[[1] * size + [0]],
             b_eq=[1],
+            bounds=[(0, None)] * size + [(least, None)],
         )
         weights, mixture = self.objective.copy(), np.zeros(len(points))
         if answer.success:  # any weights give a true bound; these are merely the best
-            weights[self.held] += np.maximum(0, -answer.ineqlin.marginals) * unit / ceilings
-            mixture[inside] = answer.x[: len(inside)]
+            duals = np.maximum(0, -answer.ineqlin.marginals)
+            duals = duals if span.attempt == 0 else duals[1:] / (1e-3 + duals[0])
+            weights[self.held] += duals * self.value / tops[1:]
+            mixture[inside] = answer.x[:size]
         return weights, float((points[inside] @ weights).min()), mixture
 
     def exhaust(self, span: Span, weights: Floats) -> None:
         """List every schedule in the span that could beat the best, with bounded effort."""
-        effort, missed = EFFORT * 4 ** (span.attempt - 1), math.inf
-        search = Search(self.problem, weights, span.fewest, span.most, self.clock)
-        search.limit = self.limit(weights)
-        for values, patterns in search.patterns(effort):
-            for value, pattern in zip(values, patterns, strict=True):
+        if span.bound >= self.value * (1 - ROUNDING):
+            return
+        search, missed = self.search(span, weights), math.inf
+        effort = EFFORT * 4**span.attempt
+        search.patience = min(effort // 4, 10 * EFFORT)
+        trust = 0.0  # above zero while trying patterns together saves more work than it takes
+        for batch in search.patterns(effort, 4096):
+            groups = [batch]
+            while groups:
+                values, patterns = groups.pop()
+                if values[0] >= search.limit:
+                    continue
                 if search.work > effort or self.clock.expired():
-                    missed = min(missed, value)
-                    break
-                lost = value
-                for cap in caps(self.problem, span.attempt):
-                    if lost < search.limit:
-                        lost = max(value, self.fill(search, pattern, cap))
-                        search.limit = self.limit(weights)
-                missed = min(missed, lost)
+                    missed = min(missed, values[0])
+                elif len(values) == 1:
+                    lost, trust = values[0], trust + 0.02
+                    for cap in self.problem.caps:
+                        if lost < search.limit and not self.clock.expired():
+                            lost = max(lost, self.fill(search, patterns[0], cap))
+                    missed = min(missed, lost)
+                else:
+                    if trust >= -20:
+                        points, _, lost = self.improvements(search, patterns.max(axis=0), 64)
+                        if len(points) == 0 and lost >= search.limit:
+                            trust = min(100, trust + len(values) - 1)
+                            continue
+                        trust -= 2
+                    like = like_first(patterns)
+                    groups += [(values[half], patterns[half]) for half in (~like, like)]
         self.raise_bound(span, weights, min(missed, search.bound))
 
-    def fill(self, search: Search, pattern: Codes, cap: int) -> float:
-        """Offer the best schedule on one pattern. Return a bound on any that were left out."""
+    def improvements(self, search: Search, pattern: Codes, cap: int) -> Any:
+        """`Search.schedules` for those that meet the requirements and beat the best."""
         weights = np.array(search.weights)
         sides = np.vstack([weights, self.objective, np.eye(3)[self.held]])
         ceilings = self.ceilings[self.held] * (1 - 1e-13)  # the evaluator adds in another order
         limits = np.array([self.limit(weights), self.value * (1 - ROUNDING / 2), *ceilings])
-        points, actions, lost = search.schedules(pattern, sides, limits, cap)
+        return search.schedules(pattern, sides, limits, min(cap, self.problem.caps[-1]))
+
+    def fill(self, search: Search, pattern: Codes, cap: int) -> float:
+        """Offer the best schedule on one pattern. Return a bound on any that were left out."""
+        points, actions, lost = self.improvements(search, pattern, cap)
         if len(points):
             self.offer(actions([np.argmin(points @ self.objective)])[0])
-        return lost
+            search.limit = self.limit(np.array(search.weights))
+        return float(lost)

@@ -1,212 +1,160 @@
-"""Cover every schedule with a set of known ones, to an ever smaller tolerance.
+"""Cover every schedule with a known one, to a given tolerance.
 
 The known points leave boxes of objective space uncovered. Each box is shrunk by the tolerance and
-must then be shown empty, for each number of shutdowns. Most lie under a plane that a weighted
-search has proven. For the rest, every schedule that could lie inside is listed.
+must then be shown empty, for each number of shutdowns k. A survey finds points, and planes under
+which most boxes lie. The other boxes sit in hollows of the front, and are searched one group at a
+time.
 """
 
 import math
-import zlib
 
 import numpy as np
-from scipy.special import expit
 
-from mtlib.schedule import boxes, labels
+from mtlib.schedule import boxes
+from mtlib.schedule.archive import COARSE, LATTICE, Archive
 from mtlib.schedule.clock import Clock
-from mtlib.schedule.machine import Codes, Floats, losses, paid_shutdowns
-from mtlib.schedule.search import EFFORT, Problem, Search, caps
+from mtlib.schedule.hollows import Hollows, reachable, sides_for
+from mtlib.schedule.machine import Codes, Floats, losses
+from mtlib.schedule.problem import Problem
+from mtlib.schedule.search import EFFORT, Search
 
-FAR = 1e150  # the top of a box that is open in some direction
-MAX_STORED = 400_000_000  # bytes of schedules
+MAX_BYTES = 400_000_000  # of schedules and prices
 
 
 class Cover:
-    """The known schedules, and what has been proven about the others."""
+    """An archive, and the tolerance to which it is proven to cover every schedule."""
 
     def __init__(self, problem: Problem, clock: Clock):
         self.problem, self.clock = problem, clock
-        self.points: list[Floats] = []
-        self.packed: list[bytes] = []
-        self.stored = 0
-        self.corners = np.full((1, 3), FAR)
-        self.tolerance = math.inf
-
         searches = [Search(problem, axis, 0, problem.most, clock) for axis in np.eye(3)]
-        extremes = np.array([search.optimum(20 * EFFORT) for search in searches])
+        extremes = np.array([search.optimum(10 * EFFORT) for search in searches])
         payoff = losses(problem.machine, extremes)
-        self.weights = directions(np.sqrt(payoff.min(axis=0) * payoff.max(axis=0)))
-
-        # By [number of shutdowns, weights]: the least value that is possible, and that is known.
-        self.downtime = problem.machine.downtime_cost * np.arange(problem.most + 1)[:, None]
-        self.downtime = self.downtime * self.weights[:, 0]
-        self.lowest = np.zeros(self.downtime.shape)
-        self.known = np.full(self.downtime.shape, math.inf)
-        self.solved = np.zeros(self.downtime.shape, bool)
-        self.lowest[:, :3] = [search.bound for search in searches] * self.weights[:3].diagonal()
-        self.add(extremes)
-        self.add(np.zeros_like(extremes[:1]))
-        self.tolerance = self.depth([self.corners] * len(self.lowest)) - 1
-
-    def add(self, schedules: Codes) -> Floats:
-        """Score some schedules and keep those that no known one dominates."""
-        machine = self.problem.machine
-        points, counts = losses(machine, schedules), paid_shutdowns(machine, schedules)
-        counts = np.minimum(counts, self.problem.most)
-        for k in np.unique(counts):
-            values = (points[counts == k] @ self.weights.T).min(axis=0) - self.downtime[k]
-            self.known[k:] = np.minimum(self.known[k:], values + self.downtime[k:])
-        self.corners, useful = boxes.carve(self.corners, points)
-        for n in np.flatnonzero(useful):
-            self.points.append(points[n])
-            self.packed.append(zlib.compress(schedules[n].tobytes(), 1))
-            self.stored += len(self.packed[-1]) + 500
-        return points
+        self.archive = archive = Archive(problem, np.sqrt(payoff.min(axis=0) * payoff.max(axis=0)))
+        archive.add(np.array([*extremes, problem.idle]))
+        for j, search in enumerate(searches):
+            archive.lowest[:, j] = search.bound * archive.weights[j, j]
+        self.relaxed: set[int] = set()
+        self.patterns: dict[tuple[int, int], Codes] = {}  # the best found, by (k, j)
+        self.prices: list[dict[int, tuple[Floats, float]]] = [{} for _ in archive.known]
+        self.unfinished = 0  # searches that ran out of effort
+        self.tolerance = math.inf
+        self.measure([archive.corners] * (problem.most + 1), 0.0)
 
     def stopped(self) -> bool:
         """Whether time or memory has run out."""
-        return self.clock.expired() or self.stored > MAX_STORED
+        return self.clock.expired() or self.archive.size > MAX_BYTES
 
-    def depth(self, tops: list[Floats]) -> float:
-        """The factor by which the boxes of each number of shutdowns must shrink to be empty."""
-        ratios = [boxes.nearest(top, self.weights, self.lowest[k])[1] for k, top in enumerate(tops)]
-        return float(np.concatenate(ratios).max(initial=1.0))
-
-    def open_boxes(self, tops: Floats, k: int) -> Floats:
-        """The boxes that no proven plane shows to be empty of schedules with `k` shutdowns."""
-        return tops[boxes.nearest(tops, self.weights, self.lowest[k])[1] > 1]
+    def measure(self, left: list[Floats], tolerance: float) -> None:
+        """Record what is proven when these boxes, for each k, are left at this tolerance."""
+        depth = max(self.archive.depth(tops, k).max(initial=1.0) for k, tops in enumerate(left))
+        self.tolerance = min(self.tolerance, tolerance + (1 + tolerance) * (float(depth) - 1))
 
     def refine(self, tolerance: float) -> None:
         """Prove this tolerance, or as much as time allows."""
-        pending: list[Floats] = []
-        seen = []  # how many points were known when each list was last cut
-        attempt = 0
-        while not self.stopped() and (attempt == 0 or any(len(tops) for tops in pending)):
-            for k in range(len(self.lowest)):
-                if attempt == 0:
-                    pending.append(self.corners / (1 + tolerance))
-                elif news := self.points[seen[k] :]:
-                    pending[k] = boxes.carve(pending[k], np.array(news) / (1 + tolerance))[0]
-                pending[k] = self.clear(pending[k], k, tolerance, attempt)
-                seen[k : k + 1] = [len(self.points)]
-            attempt += 1
-            self.tolerance = min(
-                self.tolerance, tolerance + (1 + tolerance) * (self.depth(pending) - 1)
-            )
-            if DEBUG:
-                print(
-                    tolerance,
-                    attempt,
-                    self.tolerance,
-                    len(self.points),
-                    [len(p) for p in pending],
-                    round(__import__("time").process_time(), 1),
-                )
+        archive, counts = self.archive, range(self.problem.most + 1)
+        for attempt in range(4):  # a coarse tolerance needs little effort, so try that first
+            unfinished = self.unfinished
+            left = [self.survey(k, tolerance, attempt) for k in counts]
+            self.measure(left, tolerance)
+            if self.tolerance <= tolerance or self.stopped():
+                return
+            if self.unfinished == unfinished:
+                break
+        tops, seen = self.screen(archive.corners / (1 + tolerance)), len(archive.points)
+        for k in counts:
+            if not self.stopped():
+                left[k] = self.clear(archive.doubtful(tops, k, seen, tolerance), k, tolerance)
+        self.measure(left, tolerance)
 
-    def clear(self, tops: Floats, k: int, tolerance: float, attempt: int) -> Floats:
-        """Fill the boxes or show them empty, for `k` shutdowns. Return those that resist."""
-        resisting = []
-        tops = self.open_boxes(tops, k)
+    def survey(self, k: int, tolerance: float, attempt: int) -> Floats:
+        """Find planes and points near the boxes, deepest first. Return the boxes left."""
+        archive = self.archive
+        tops = archive.doubtful(archive.corners / (1 + tolerance), k, len(archive.points), 0)
+        solved, visited = np.zeros((2, len(archive.weights)), bool)
         while len(tops) and not self.stopped():
-            choice, ratio = boxes.nearest(tops, self.weights, self.known[k])
-            j = choice[np.argmax(ratio)]
-            values = tops @ self.weights[j]
-            limit, before = values[choice == j].max(), len(self.points)
-            if not self.solved[-1, j]:
-                self.solve_freely(j)
-            elif not self.solved[k, j] and self.known[k, j] > self.lowest[k, j] * (
-                1 + tolerance / 2
-            ):
-                self.solve(k, j, limit, attempt)
+            vague = archive.known[k] > archive.lowest[k] * (1 + tolerance / 4)
+            choice, depth = boxes.nearest(tops, archive.weights, archive.known[k] * COARSE)
+            depth[(visited if attempt == 0 else visited | ~(vague | solved))[choice]] = 0
+            if not depth.any():
+                break
+            j, seen = int(choice[np.argmax(depth)]), len(archive.points)
+            group = tops[choice == j]
+            if j not in self.relaxed:
+                self.relax(j)
+            elif not solved[j] and (vague[j] or (k, j) not in self.patterns):
+                effort = EFFORT * min(1, 0.002 / tolerance) * 8**attempt
+                self.solve(k, j, (group @ archive.weights[j]).max(), effort)
+                solved[j] = True
             else:
-                resisting.append(self.exhaust(tops[values <= limit], k, j, tolerance, attempt))
-                tops = tops[values > limit]
-            if news := self.points[before:]:
-                tops = boxes.carve(tops, np.array(news) / (1 + tolerance))[0]
-            tops = self.open_boxes(tops, k)
-        return np.vstack([tops, *resisting])
+                visited[j] = True
+                if (k, j) in self.patterns:
+                    search = self.search(k, j)
+                    sides = sides_for(search)
+                    limits = (group @ sides.T).max(axis=0) * (1 + tolerance)
+                    cap = self.problem.usual_cap
+                    archive.take(
+                        *search.schedules(self.patterns[k, j], sides, limits, cap)[:2], tolerance
+                    )
+            tops = archive.doubtful(tops, k, seen, tolerance)
+        return tops
 
-    def prove(self, k: int, j: int, bound: float) -> None:
-        """Note a bound for `k` shutdowns. With fewer, only their cost can be saved."""
-        bounds = bound * (1 - 1e-10) - self.downtime[k, j] + self.downtime[: k + 1, j]
-        self.lowest[: k + 1, j] = np.maximum(self.lowest[: k + 1, j], bounds)
+    def relax(self, j: int) -> None:
+        """Let every component act when it likes: a plane for every number of shutdowns."""
+        archive = self.archive
+        value, codes = self.search(self.problem.most, j).plan(self.problem.all_open)
+        archive.prove(self.problem.most, j, value)
+        archive.add(codes[None])
+        self.relaxed.add(j)
 
-    def solve_freely(self, j: int) -> None:
-        """Let every component act when it likes: a bound for every number of shutdowns."""
-        problem, weights = self.problem, self.weights[j]
-        value, codes = labels.best_plans(problem.parts, tuple(weights.tolist()), problem.all_open)
-        bounds = (value + weights @ problem.constant + self.downtime[:, j]) * (1 - 1e-10)
-        self.lowest[:, j] = np.maximum(self.lowest[:, j], bounds)
-        self.add(problem.whole(codes[None]))
-        self.solved[-1, j] = True
+    def solve(self, k: int, j: int, limit: float, effort: float) -> None:
+        """Minimise one weighted sum with `k` shutdowns, or show that it is over the limit."""
+        search = self.search(k, j)
+        search.limit = min(limit, self.archive.known[k, j]) * (1 + 1e-9)
+        search.patience = int(min(effort, EFFORT))
+        codes = search.minimise(effort)
+        self.unfinished += search.bound < search.limit
+        self.archive.prove(k, j, search.bound)
+        self.archive.size += search.root.shares.nbytes * (j not in self.prices[k])
+        self.prices[k][j] = search.root.shares, search.root.level
+        if codes is not None and search.best is not None:
+            self.archive.add(codes[None])
+            self.patterns[k, j] = search.best
 
-    def search(self, k: int, j: int, limit: float) -> Search:
-        """A search with `k` shutdowns, whose prices start from what one more seems to be worth."""
-        search = Search(self.problem, self.weights[j], k, k, self.clock)
-        near = slice(max(0, k - 1), k + 2)
-        worth = np.ptp(self.known[near, j] - self.downtime[near, j]) / 2
-        search.limit, search.root.level = limit * (1 + 1e-9), min(worth, 0.02 * self.known[k, j])
-        search.rounds, search.patience = 20, 10 * EFFORT
+    def search(self, k: int, j: int) -> Search:
+        """A search with `k` shutdowns, which starts from the prices of the most similar one."""
+        known, tuned = self.archive.known[k], list(self.prices[k])
+        search = Search(self.problem, self.archive.weights[j], k, k, self.clock)
+        search.root.level, search.patience = known[j] / 50, 5 * EFFORT
+        if tuned:
+            nearest = tuned[np.abs(LATTICE[tuned] - LATTICE[j]).sum(axis=1).argmin()]
+            shares, level = self.prices[k][nearest]
+            search.root.shares = 0.7 * shares + 0.3 * search.root.shares
+            search.root.level = level * known[j] / (known[nearest] or 1.0)
+            search.tuning = 30, 0.7
         return search
 
-    def solve(self, k: int, j: int, limit: float, attempt: int) -> None:
-        """Minimise one weighted sum with `k` shutdowns, if it can be under the limit."""
-        search = self.search(k, j, limit)
-        if (codes := search.minimise(EFFORT * 4**attempt)) is not None:
-            self.add(codes[None])
-        self.prove(k, j, search.bound)
-        self.solved[k, j] = codes is not None or search.bound < search.limit
+    def screen(self, tops: Floats) -> Floats:
+        """Drop the boxes whose reliability and availability no schedule has, at any cost."""
+        archive, problem = self.archive, self.problem
+        levels = archive.known[-1] * COARSE * (archive.weights[:, 0] == 0)
+        choice, depth = boxes.nearest(tops, archive.weights, levels)
+        near, kept = depth < 1.02, np.ones(len(tops), bool)  # deeper boxes are seldom empty
+        for j in np.unique(choice[near]):
+            if not self.stopped():
+                group, search = near & (choice == j), self.search(problem.most, j)
+                sides, cap = sides_for(search, with_cost=False), min(256, problem.caps[-1])
+                kept[group] = reachable(search, problem.all_open, sides, tops[group], cap)
+        return tops[kept]
 
-    def exhaust(self, tops: Floats, k: int, j: int, tolerance: float, attempt: int) -> Floats:
-        """List the schedules with `k` shutdowns in the boxes. Return the boxes left in doubt."""
-        weights, effort = self.weights[j], EFFORT * 4**attempt
-        tilts = [weights * (1 + tilt * np.eye(3)) for tilt in (-1, -0.3, 0.3)]
-        sides = np.vstack([weights, np.eye(3), *tilts])
-        search = self.search(k, j, (tops @ weights).max())
-        least = missed = math.inf
-        if (
-            self.lowest[k, j] - self.downtime[k, j]
-            < (self.lowest[-1, j] - self.downtime[-1, j]) * 1.02
-        ):
-            points, _, lost = search.schedules(
-                self.problem.all_open,
-                sides,
-                (tops @ sides.T).max(axis=0),
-                caps(self.problem, attempt)[-1],
-            )
-            tops = tops[boxes.occupied(tops, points) | (tops @ weights > lost)]
-            search.limit = (tops @ weights).max(initial=0)
-        for values, patterns in search.patterns(effort):
-            least = min(least, values[0])
-            for value, pattern in zip(values, patterns, strict=True):
-                if search.work > effort or self.stopped():
-                    missed = min(missed, value)
-                    break
-                lost = value
-                for cap in caps(self.problem, attempt):
-                    if lost < search.limit:
-                        limits = (tops @ sides.T).max(axis=0)
-                        points, actions, lost = search.schedules(pattern, sides, limits, cap)
-                        lost = max(lost, value)
-                        inside = np.flatnonzero(boxes.carve(tops, points)[1])
-                        if len(inside):
-                            tops, new = boxes.carve(tops, points[inside] / (1 + tolerance))
-                            self.add(actions(inside[new]))
-                            tops = self.open_boxes(tops, k)
-                            search.limit = (tops @ weights).max(initial=0)
-                missed = min(missed, lost)
-        self.prove(k, j, min(least, search.bound))
-        return tops[tops @ weights > min(missed, search.bound)]
-
-
-DEBUG = False
-
-
-def directions(typical: Floats) -> Floats:
-    """A lattice of weights. The first three take one objective each."""
-    reliability = np.append(0, expit(np.arange(-7, 7, 0.2)))[:, None]
-    cost = np.concatenate([[0, 1], expit(np.linspace(-2.8, 2.8, 9))])
-    shares = np.broadcast_arrays(
-        (1 - reliability) * cost, reliability, (1 - reliability) * (1 - cost)
-    )
-    lattice = np.vstack([np.eye(3), np.reshape(shares, (3, -1)).T[2:]])
-    return np.ascontiguousarray(lattice / np.where(typical > 0, typical, 1))
+    def clear(self, tops: Floats, k: int, tolerance: float) -> Floats:
+        """Fill the boxes or show them empty, deepest first. Return those that resist."""
+        archive, resisting = self.archive, []
+        while len(tops) and not self.stopped():
+            choice, depth = boxes.nearest(tops, archive.weights, archive.known[k])
+            j, seen = int(choice[np.argmax(depth)]), len(archive.points)
+            values = tops @ archive.weights[j]
+            group = values <= values[choice == j].max()
+            hollows = Hollows(archive, self.search(k, j), tops[group], tolerance)
+            resisting.append(hollows.resisting())
+            tops = archive.doubtful(tops[~group], k, seen, tolerance)
+        return np.vstack([tops, *resisting])

@@ -8,11 +8,11 @@ import pandas as pd
 
 from mtlib.errors import number, whole_number
 from mtlib.result import Result
-from mtlib.schedule.boxes import undominated
+from mtlib.schedule.boxes import efficient
 from mtlib.schedule.clock import Clock, Progress
 from mtlib.schedule.cover import Cover
 from mtlib.schedule.machine import OBJECTIVES, Evaluation, Floats, Machine, describe
-from mtlib.schedule.search import Problem
+from mtlib.schedule.problem import Problem
 
 FINEST = 1e-9  # a smaller tolerance would be lost in rounding
 
@@ -56,7 +56,9 @@ def pareto_front(
     """Find the Pareto front of f₁, f₂ and f₃ (Eqs. 13, 16, 19), non-convex parts included.
 
     The front is proven at a coarse tolerance first, and then at ever finer ones. The same call
-    gives the same front unless the time limit ends it.
+    gives the same front unless the time limit ends it. Each halving of the tolerance takes
+    about three times as long: the paper's 10 × 24 machine needs a few seconds for 0.01, half a
+    minute for 0.003 and minutes for 0.001.
 
     Parameters
     ----------
@@ -87,23 +89,20 @@ def pareto_front(
     """
     wanted = max(FINEST, number("tolerance", tolerance, at_least=0, at_most=1))
     with Clock(time_limit, progress, "tolerance") as clock:
-        problem = Problem(machine)
-        clock.start()
-        cover = Cover(problem, clock)
+        cover = Cover(Problem(machine), clock)
         clock.measure = lambda: cover.tolerance
-        step = 0.64
-        while cover.tolerance > wanted and not cover.stopped():
-            step /= 2 if step > 0.011 else 2**0.5 if step > 0.0005 else 10
-            if step < cover.tolerance:
-                cover.refine(step if step > 1.1 * wanted else wanted)
+        coarser = [step for n in range(30, 0, -1) if 2e-4 < (step := wanted * 2**n) < 1]
+        for step in (*coarser, wanted):
+            if step < cover.tolerance and not cover.stopped():
+                cover.refine(step)
 
-    points = np.array(cover.points)
-    rows = undominated(points, np.lexsort(points.T[::-1]))
+    points = np.array(cover.archive.points)
+    rows = efficient(points)
     table = np.column_stack([points[rows, 0], np.exp(-points[rows, 1:])])
     return Front(
         pd.DataFrame(table, columns=list(OBJECTIVES)).rename_axis("point"),
         max(wanted, cover.tolerance),
         points[rows],
         machine,
-        tuple(cover.packed[row] for row in rows),
+        tuple(cover.archive.packed[row] for row in rows),
     )

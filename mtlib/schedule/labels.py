@@ -7,168 +7,180 @@ cheaper than every younger one. Labels are stored from young to old.
 from typing import Any, NamedTuple
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
-from mtlib.schedule.bounds import CLOSED, Grid
+from mtlib.schedule.bounds import CLOSED
+from mtlib.schedule.compiled import compiled, inlined, inner
 from mtlib.schedule.machine import IDLE, MAINTAIN, REPLACE, Codes, Floats
 
 Ints = NDArray[np.int64]
 
-AGE, WEAR, VALUE = 0, 1, 2  # the columns of a label; wear is age ** shape
+# The columns of a label. Its link is 3 × the row of its parent + the action taken.
+AGE, VALUE, LINK, PROSPECT = range(4)
+# The columns of the memo, after AGE: one period's failures, the age's cell on the grid and how far
+# up the cell it lies, and one period's −ln availability for each action.
+FAILURES, CELL, UP, UNAVAILABLE = range(1, 5)
+
+NOISE = 1 + 1e-13  # sums that differ by less differ only in the order of their terms
 
 
-class Labels(NamedTuple):
-    """The labels of a batch of partial schedules."""
+class Wear(NamedTuple):
+    """The components that wear out, with a memo of the ages met lately.
 
-    rows: Floats  # [label, column]
-    first: Ints  # [schedule, component]: its first row; the next entry ends it
+    Powers and logarithms would otherwise take most of the time, and the same few ages recur.
+    """
 
-
-@njit(cache=True, inline="always")
-def period_value(part: Any, weights: Any, failures: float, price: float, time: float) -> float:
-    """One period's cost, −ln reliability and −ln availability, weighted (Eqs. 11, 15, 18)."""
-    value = weights[0] * (part.failure_cost * failures + price) + weights[1] * failures
-    if weights[2] > 0:
-        value += weights[2] * np.log1p(part.replacement_time * failures + time)
-    return value
+    parts: NDArray[Any]
+    ages: Floats  # those of the grid
+    memo: Floats  # [component, slot, column]
 
 
-@njit(cache=True)
-def cell(ages: Floats, density: float, even: float, age: float) -> int:
-    """The index of the grid age at or below `age`."""
-    j = int(min(age, even) * density)
-    while age >= even and j < len(ages) - 1 and ages[j + 1] <= age:
-        j += 1
-    return min(j, len(ages) - 2)
+def make_wear(parts: NDArray[Any], ages: Floats) -> Wear:
+    """An empty memo, of at most 64 MB."""
+    slots = 2 ** min(11, int(np.log2(1e6 / (len(parts) + 1))))
+    return Wear(parts, ages, np.full((len(parts), slots, 8), -1.0))
 
 
-@njit(cache=True)
-def least_to_go(
-    grid: Grid, to_go: Floats, i: int, t: int, shape: float, age: float, wear: float
-) -> float:
-    """A lower bound on the value to come for component `i`, at this age, from period `t`."""
-    j = min(cell(grid.ages, grid.density, grid.even, age), grid.reach[t] - 2)
-    position = wear / age if shape > 2 and age > 0 else age
-    up = (position - grid.scale[i, j]) / (grid.scale[i, j + 1] - grid.scale[i, j])
-    return to_go[i, t, j] + min(up, 1.0) * (to_go[i, t, j + 1] - to_go[i, t, j])
+@inner
+def learn(part: Any, ages: Floats, age: float, entry: Floats) -> None:
+    """Work out one entry of the memo (Eqs. 11 and 18)."""
+    failures = part.rate * ((age + 1) ** part.shape - age**part.shape)
+    entry[AGE], entry[FAILURES] = age, failures
+    lost = part.replacement_time * failures
+    entry[UNAVAILABLE + IDLE] = np.log1p(lost)
+    entry[UNAVAILABLE + MAINTAIN] = np.log1p(lost + part.maintenance_time)
+    entry[UNAVAILABLE + REPLACE] = np.log1p(lost + part.replacement_time)
+    j, top = 0, len(ages) - 1
+    while top - j > 1:
+        middle = (j + top) // 2
+        j, top = (middle, top) if ages[middle] <= age else (j, middle)
+    power = max(1.0, part.shape - 1)
+    low, high = ages[j] ** power, ages[j + 1] ** power
+    entry[CELL], entry[UP] = j, min(1.0, (age**power - low) / (high - low))
 
 
-@njit(cache=True)
+@inlined
+def recall(parts: NDArray[Any], ages: Floats, memo: Floats, i: int, age: float) -> int:
+    """The slot of the memo that holds this age of component `i`."""
+    slot = int(age * 40503) & (memo.shape[1] - 1)
+    if memo[i, slot, AGE] != age:
+        learn(parts[i], ages, age, memo[i, slot])
+    return slot
+
+
+@compiled
+def with_room(rows: Floats, size: int) -> Floats:
+    """The same rows, in an array of at least this size."""
+    if len(rows) >= size:
+        return rows
+    larger = np.empty((2 * size, rows.shape[1]))
+    for n in range(len(rows)):
+        for column in range(rows.shape[1]):
+            larger[n, column] = rows[n, column]
+    return larger
+
+
+@inner
 def advance(
-    part: Any, weights: Any, rows: Floats, first: int, last: int, may_act: bool,
-    out: Floats, end: int, moves: Floats,
-) -> int:  # fmt: skip
-    """Take ``rows[first:last]`` through one period into ``out[end:]``, and return the new end.
+    wear: Wear, weights: Any, lowest: int, rows: Floats, old: Ints, new: Ints, may_act: bool
+) -> None:
+    """Take labels through one period, for the components from `lowest` up.
 
-    A fourth column records how each label arose: 3 × the row of its parent + the action.
+    The c-th component's labels are ``rows[old[c]:old[c + 1]]``. Their successors are written
+    from row ``new[0]``, and `new` is filled in to match.
     """
-    count = last - first
-    kept_wear = part.keep**part.shape if may_act else 0.0
-    renewed, renewed_from = np.inf, 0
-    for n in range(count):  # moves holds the idle labels, then the maintained ones
-        age, value = rows[first + n, AGE] + 1, rows[first + n, VALUE]
-        wear = age**part.shape
-        failures = part.rate * (wear - rows[first + n, WEAR])
-        moves[n, AGE], moves[n, WEAR], moves[n, 3] = age, wear, 3 * (first + n) + IDLE
-        moves[n, VALUE] = value + period_value(part, weights, failures, 0.0, 0.0)
-        if may_act:
-            m = count + n
-            moves[m, AGE], moves[m, WEAR] = part.keep * age, kept_wear * wear
-            moves[m, 3] = 3 * (first + n) + MAINTAIN
-            moves[m, VALUE] = value + period_value(
-                part, weights, failures, part.maintenance_cost, part.maintenance_time
-            )
-            value += period_value(
-                part, weights, failures, part.replacement_cost, part.replacement_time
-            )
-            if value < renewed * (1 + 1e-13):  # of equals, the one that has waited longest
-                renewed, renewed_from = value, first + n
-    if may_act:
-        out[end, AGE], out[end, WEAR], out[end, VALUE] = 0.0, 0.0, renewed
-        out[end, 3] = 3 * renewed_from + REPLACE
-        end += 1
-
-    # Merge the two lists by age, keeping what is cheaper than everything younger.
-    idle, maintained, cheapest = 0, count if may_act else 2 * count, renewed
-    while idle < count or maintained < 2 * count:
-        if idle == count or (maintained < 2 * count and moves[maintained, AGE] < moves[idle, AGE]):
-            n, maintained = maintained, maintained + 1
-        else:
-            n, idle = idle, idle + 1
-        if moves[n, VALUE] < cheapest or (moves[n, VALUE] == cheapest and n < count):
-            cheapest = moves[n, VALUE]
-            for column in range(4):
-                out[end, column] = moves[n, column]
-            end += 1
-    return end
-
-
-@njit(cache=True)
-def expand(
-    parts: NDArray[Any], weights: Any, grid: Grid, to_go: Floats, t: int,
-    labels: Labels, parents: Ints, may_act: NDArray[np.bool_], limits: Floats,
-) -> tuple[Labels, Floats]:  # fmt: skip
-    """Take the schedules `parents` through period `t`. Return their new labels and bounds.
-
-    Labels that cannot lead to a total under the schedule's entry in `limits` are dropped.
-    """
-    rows, first = labels
-    components, size, widest = len(parts), 0, 0
-    for parent in parents:
-        size += 2 * (first[parent, -1] - first[parent, 0]) + components
-        widest = max(widest, 2 * (first[parent, -1] - first[parent, 0]) + components)
-    out, moves = np.empty((size, 4)), np.empty((widest, 4))
-    out_first = np.empty((len(parents), components + 1), np.int64)
-    bounds, least, regret = np.empty(len(parents)), np.empty(components), np.empty(widest)
-    end = 0
-    for child, parent in enumerate(parents):
-        start, total = end, 0.0
-        for i in range(components):
-            part, begin = parts[i], end
-            end = advance(
-                part, weights, rows, first[parent, i], first[parent, i + 1], may_act[child],
-                out, end, moves,
-            )  # fmt: skip
-            least[i], out_first[child, i + 1] = np.inf, end
-            for n in range(begin, end):
-                ahead = least_to_go(grid, to_go, i, t + 1, part.shape, out[n, AGE], out[n, WEAR])
-                regret[n - start] = out[n, VALUE] + ahead
-                least[i] = min(least[i], regret[n - start])
-            total += least[i]
-        bounds[child], slack = total, limits[child] - total
-
-        begin = end = out_first[child, 0] = start
-        for i in range(components):
-            for n in range(begin, out_first[child, i + 1]):
-                if regret[n - start] - least[i] <= slack:
-                    for column in range(3):
-                        out[end, column] = out[n, column]
-                    end += 1
-            begin, out_first[child, i + 1] = out_first[child, i + 1], end
-    return Labels(out[:end], out_first), bounds
-
-
-@njit(cache=True)
-def best_plans(parts: NDArray[Any], weights: Any, status: Codes) -> tuple[float, Codes]:
-    """The best actions of every component when the shutdowns are given, and their total value."""
-    periods = len(status)
-    codes, total = np.zeros((len(parts), periods), np.int8), 0.0
-    rows, moves = np.empty((64, 4)), np.empty((64, 4))
-    for i in range(len(parts)):
+    parts, ages, memo = wear
+    end = new[0]
+    for c in range(len(old) - 1):
+        i, first, last = lowest + c, old[c], old[c + 1]
         part = parts[i]
-        rows[0, AGE], rows[0, WEAR] = part.initial_age, part.initial_age**part.shape
-        rows[0, VALUE], first, last = 0.0, 0, 1
-        for t in range(periods):
-            while 3 * last + 1 > len(rows):
-                rows = np.concatenate((rows, rows))
-                moves = np.empty((len(rows), 4))
-            end = advance(part, weights, rows, first, last, status[t] != CLOSED, rows, last, moves)
-            first, last = last, end
-        n = last - 1  # the oldest label is the cheapest; of equals, the youngest acted latest
-        total += rows[n, VALUE]
-        while n > first and rows[n - 1, VALUE] < rows[last - 1, VALUE] * (1 + 1e-13):
+        per_failure = weights[0] * part.failure_cost + weights[1]
+
+        cheapest = np.inf
+        if may_act:  # one label for replacement: of equals, the one that has waited longest
+            for n in range(first, last):
+                slot = recall(parts, ages, memo, i, rows[n, AGE])
+                value = rows[n, VALUE] + per_failure * memo[i, slot, FAILURES]
+                value += weights[0] * part.replacement_cost
+                value += weights[2] * memo[i, slot, UNAVAILABLE + REPLACE]
+                if value <= cheapest * NOISE:
+                    rows[end, AGE], rows[end, VALUE], rows[end, LINK] = 0.0, value, 3 * n + REPLACE
+                    cheapest = value
+            end += 1
+
+        # Merge the idle and the maintained by age, keeping what beats everything younger.
+        idle, maintained = first, first if may_act else last
+        while idle < last:
+            n, action, age, price = idle, IDLE, rows[idle, AGE] + 1, 0.0
+            if maintained < last and part.keep * (rows[maintained, AGE] + 1) < age:
+                n, action, price = maintained, MAINTAIN, part.maintenance_cost
+                age, maintained = part.keep * (rows[n, AGE] + 1), maintained + 1
+            else:
+                idle += 1
+            slot = recall(parts, ages, memo, i, rows[n, AGE])
+            value = rows[n, VALUE] + per_failure * memo[i, slot, FAILURES] + weights[0] * price
+            value += weights[2] * memo[i, slot, UNAVAILABLE + action]
+            if value < cheapest or (value == cheapest and action == IDLE):
+                rows[end, AGE], rows[end, VALUE], rows[end, LINK] = age, value, 3 * n + action
+                cheapest, end = value, end + 1
+        new[c + 1] = end
+
+
+@inner
+def prune(
+    wear: Wear, to_go: Floats, t: int, lowest: int, rows: Floats, edges: Ints, limit: float
+) -> float:
+    """Bound the total that the labels lead to, and drop those that cannot stay under `limit`."""
+    parts, ages, memo = wear
+    total = 0.0
+    for c in range(len(edges) - 1):
+        i, least = lowest + c, np.inf
+        for n in range(edges[c], edges[c + 1]):
+            slot = recall(parts, ages, memo, i, rows[n, AGE])
+            j, up = int(memo[i, slot, CELL]), memo[i, slot, UP]
+            rows[n, PROSPECT] = rows[n, VALUE] + (1 - up) * to_go[i, t, j] + up * to_go[i, t, j + 1]
+            least = min(least, rows[n, PROSPECT])
+        for n in range(edges[c], edges[c + 1]):
+            rows[n, PROSPECT] -= least
+        total += least
+    if total <= limit:
+        first = end = edges[0]
+        for c in range(len(edges) - 1):
+            for n in range(first, edges[c + 1]):
+                if rows[n, PROSPECT] <= limit - total:
+                    rows[end, AGE], rows[end, VALUE] = rows[n, AGE], rows[n, VALUE]
+                    rows[end, LINK] = rows[n, LINK]
+                    end += 1
+            first, edges[c + 1] = edges[c + 1], end
+    return total
+
+
+@compiled
+def best_plans(
+    wear: Wear, weights: Any, to_go: Floats, least: Floats, status: Codes, codes: Codes
+) -> float:
+    """Fill `codes` with each component's best actions on given shutdowns. Return their value.
+
+    `least` and `to_go` are its bounds. They are nearly exact, so a limit just above is tried first.
+    """
+    rows, total = np.empty((256, 4)), 0.0
+    old, new = np.empty(2, np.int64), np.empty(2, np.int64)
+    for i in range(len(codes)):
+        margin, t = 1e-4, 0
+        while t < len(status):
+            if t == 0:
+                rows[0, AGE], rows[0, VALUE], new[0], new[1] = wear.parts[i].initial_age, 0.0, 0, 1
+            old[0], old[1], new[0] = new[0], new[1], new[1]
+            rows = with_room(rows, old[1] + 2 * (old[1] - old[0]) + 1)
+            advance(wear, weights, i, rows, old, new, status[t] != CLOSED)
+            t, limit = t + 1, least[i] * (1 + margin) if margin < 1 else np.inf
+            if prune(wear, to_go, t, i, rows, new, limit) > limit:
+                margin, t = margin * 10, 0
+        n = new[1] - 1  # the oldest label is the cheapest; of equals, the youngest acted latest
+        value = rows[n, VALUE]
+        total += value
+        while n > new[0] and value < rows[n - 1, VALUE] < value * NOISE:
             n -= 1
-        for t in range(periods - 1, -1, -1):
-            n, codes[i, t] = divmod(int(rows[n, 3]), 3)
-    return total, codes
+        for t in range(len(status) - 1, -1, -1):
+            n, codes[i, t] = divmod(int(rows[n, LINK]), 3)
+    return total

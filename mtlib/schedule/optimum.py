@@ -19,7 +19,9 @@ from mtlib.schedule.machine import (
     losses,
     weights_of,
 )
-from mtlib.schedule.search import ROUNDING, Problem, Search
+from mtlib.schedule.problem import Problem
+from mtlib.schedule.search import Search
+from mtlib.schedule.walk import ROUNDING
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,8 +52,8 @@ def optimize(
 
     Of equally good schedules, the one that puts its shutdowns off is returned: at the first
     period in which two differ, it keeps running. Each component then acts as late as it can.
-    With a requirement, a tie goes to the first schedule that the search meets. The same call
-    gives the same answer unless the time limit ends it.
+    With a requirement that binds, a tie goes to the first schedule that the search meets.
+    The same call gives the same answer unless the time limit ends it.
 
     Parameters
     ----------
@@ -64,7 +66,7 @@ def optimize(
         Levels from 0 to 1 that the schedule must reach, to within rounding.
     time_limit : float or None
         Seconds, after which the best schedule so far is returned with its gap. The first call
-        after installation also compiles the search, which takes about 20 s more.
+        after installation also compiles the search, and that time does not count.
     progress : bool or callable
         True shows a bar once a run has taken 3 s. A function is called a few times a second
         with the seconds spent and the gap proven so far.
@@ -102,13 +104,14 @@ def optimize(
     weights /= weights.max()
     with Clock(time_limit, progress) as clock:
         problem = Problem(machine)
-        clock.start()
-        if np.isfinite(ceilings).any():
-            codes, bound = _constrained(problem, weights, ceilings, clock)
-        else:
-            search = Search(problem, weights, 0, problem.most, clock)
-            clock.measure = lambda: _gap(search.limit, search.bound)
-            codes, bound = search.optimum(), search.bound
+        search = Search(problem, weights, 0, problem.most, clock)
+        clock.measure = lambda: _gap(search.limit, search.bound)
+        for effort in (1, math.inf) if np.isfinite(ceilings).any() else (math.inf,):
+            codes, bound = search.optimum(effort), search.bound
+            if not (losses(machine, codes) <= ceilings).all():  # the requirements bind
+                clock.measure = lambda: 1.0
+                codes, bound = _constrained(problem, weights, ceilings, clock, codes, bound)
+                break
     gap = _gap(float(weights @ losses(machine, codes)), bound)
     return Optimum(**describe(machine, codes), gap=gap)
 
@@ -127,13 +130,16 @@ def _gap(value: float, bound: float) -> float:
 
 
 def _constrained(
-    problem: Problem, weights: Floats, ceilings: Floats, clock: Clock
+    problem: Problem, weights: Floats, ceilings: Floats, clock: Clock, free: Codes, bound: float
 ) -> tuple[Codes, float]:
-    """Settle whether the requirements can be met, then find the best schedule that meets them."""
+    """Settle whether the requirements can be met, then find the best schedule that meets them.
+
+    `free` is a good schedule that ignores them, and `bound` holds for every schedule.
+    """
     machine, axes = problem.machine, np.eye(3)
-    seeds = [np.zeros((len(machine.components), machine.periods), np.int8)]
+    seeds = [problem.idle, free]
     seeds += [Search(problem, axes[k], 0, problem.most, clock).optimum() for k in (1, 2)]
-    most_reliable, most_available = (losses(machine, codes) for codes in seeds[1:])
+    most_reliable, most_available = (losses(machine, codes) for codes in seeds[2:])
     if most_reliable[1] > ceilings[1] or most_available[2] > ceilings[2]:
         k = 1 if most_reliable[1] > ceilings[1] else 2
         raise InfeasibleError(
@@ -149,10 +155,10 @@ def _constrained(
         return result
 
     main = solver(weights, ceilings)
-    if main.best is None:
+    if main.value == math.inf:
         available = solver(axes[2], np.array([math.inf, ceilings[1], math.inf]))
         available.solve(enough=ceilings[2])
-        if available.best is not None and available.value <= ceilings[2]:
+        if available.value <= ceilings[2]:
             main.offer(available.best)
         else:
             reliable = solver(axes[1], np.array([math.inf, math.inf, ceilings[2]]))
@@ -165,15 +171,15 @@ def _constrained(
             )
             if available.bound > ceilings[2] or reliable.bound > ceilings[1]:
                 raise InfeasibleError(f"no schedule has both {wanted}: {reachable}")
-            if reliable.best is None or reliable.value > ceilings[1]:
+            if reliable.value > ceilings[1]:
                 raise InputError(
                     f"time_limit ran out before a schedule with {wanted} was found or ruled "
                     f"out: so far, {reachable}"
                 )
             main.offer(reliable.best)
     clock.measure = lambda: _gap(main.value, main.bound)
+    main.spans[0].bound = bound
     main.solve()
-    assert main.best is not None
     return main.best, main.bound
 
 

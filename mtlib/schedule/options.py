@@ -7,103 +7,86 @@ component lists its plans that are nearly best, and the lists are added up one a
 from typing import Any
 
 import numpy as np
-from numba import njit
-from numpy.typing import NDArray
 
-from mtlib.schedule.bounds import CLOSED, Grid, plan_backwards
-from mtlib.schedule.boxes import undominated
-from mtlib.schedule.labels import Ints, least_to_go
-from mtlib.schedule.machine import IDLE, MAINTAIN, REPLACE, Codes, Floats
+from mtlib.schedule.bounds import CLOSED
+from mtlib.schedule.boxes import ascending, undominated
+from mtlib.schedule.compiled import compiled, inner
+from mtlib.schedule.labels import (
+    CELL,
+    FAILURES,
+    NOISE,
+    UNAVAILABLE,
+    UP,
+    Ints,
+    Wear,
+    recall,
+    with_room,
+)  # fmt: skip
+from mtlib.schedule.machine import IDLE, MAINTAIN, Codes, Floats
 
-# The columns of a row. The first three are the objectives. LINK is where the row came from.
-BOUND, LINK, AGE, WEAR = 3, 4, 5, 6
-NOISE = 1 + 1e-13
-
-
-@njit(cache=True)
-def ascending(keys: Floats) -> Ints:
-    """The order that sorts `keys`. It stands in for np.argsort, which takes seconds to compile."""
-    size, run = len(keys), 1
-    order, merged = np.arange(size), np.arange(size)
-    while run < size:
-        for start in range(0, size, 2 * run):
-            a, middle, end = start, min(start + run, size), min(start + 2 * run, size)
-            b = middle
-            for n in range(start, end):
-                if b == end or (a < middle and keys[order[a]] <= keys[order[b]]):
-                    merged[n], a = order[a], a + 1
-                else:
-                    merged[n], b = order[b], b + 1
-        order, merged, run = merged, order, 2 * run
-    return order
+# The columns of a row, after the three objectives. LINK is where the row came from.
+BOUND, LINK, AGE = 3, 4, 5
 
 
-@njit(cache=True)
-def with_room(rows: Floats, size: int) -> Floats:
-    """The rows, in an array of at least this size."""
-    while len(rows) < size:
-        rows = np.concatenate((rows, rows))
-    return rows
-
-
-@njit(cache=True)
+@compiled
 def list_options(
-    parts: NDArray[Any], weights: Any, grid: Grid, steps: Floats, start: Floats, to_go: Floats,
-    status: Codes, limit: float, cap: int,
+    wear: Wear, weights: Any, to_go: Floats, least: Floats, pattern: Codes, limit: float, cap: int,
 ) -> tuple[Floats, Ints, float]:  # fmt: skip
-    """Each component's efficient plans that can be part of a total under `limit`.
+    """Each component's efficient plans that can be part of a total under `limit`, best first.
 
     Returns the labels, the range of each component's last ones, and the least total that was
     lost by keeping only `cap` labels at a time.
     """
-    components, periods = len(parts), len(status)
-    least, free, total = np.empty(components), np.zeros(periods), 0.0
+    parts, ages, memo = wear
+    components, periods, total = len(parts), len(pattern), 0.0
     for i in range(components):
-        plan_backwards(grid, steps, i, status, free, to_go[i])
-        g = int(start[i])
-        least[i] = to_go[i, 0, g] + (start[i] - g) * (to_go[i, 0, g + 1] - to_go[i, 0, g])
         total += least[i]
 
-    rows, new = np.empty((1024, 7)), np.empty((3 * cap, 7))
+    rows, new, order = np.empty((1024, 6)), np.empty((3 * cap, 6)), np.empty((2, 3 * cap), np.int64)
     ranges, lost, last = np.empty((components, 2), np.int64), np.inf, 0
     for i in range(components):
         part, others = parts[i], total - least[i]
-        kept_wear = part.keep**part.shape
+        rows = with_room(rows, last + 1 + cap)
         first, last = last, last + 1
-        rows = with_room(rows, last)
-        rows[first, :3] = 0.0
-        rows[first, AGE], rows[first, WEAR] = part.initial_age, part.initial_age**part.shape
+        rows[first, 0] = rows[first, 1] = rows[first, 2] = 0.0
+        rows[first, AGE] = part.initial_age
         for t in range(periods):
+            if pattern[t] == CLOSED and t + 1 < periods:  # nothing to choose: just grow older
+                for n in range(first, last):
+                    slot = recall(parts, ages, memo, i, rows[n, AGE])
+                    rows[n, 0] += part.failure_cost * memo[i, slot, FAILURES]
+                    rows[n, 1] += memo[i, slot, FAILURES]
+                    rows[n, 2] += memo[i, slot, UNAVAILABLE + IDLE]
+                    rows[n, AGE] += 1
+                continue
+
             count = 0
             for n in range(first, last):
-                older = rows[n, AGE] + 1
-                worn = older**part.shape
-                failures = part.rate * (worn - rows[n, WEAR])
-                for action in range(1 if status[t] == CLOSED else 3):
-                    if action == IDLE:
-                        age, wear, price, time = older, worn, 0.0, 0.0
-                    elif action == MAINTAIN:
-                        age, wear = part.keep * older, kept_wear * worn
-                        price, time = part.maintenance_cost, part.maintenance_time
-                    elif action == REPLACE:
-                        age, wear = 0.0, 0.0
-                        price, time = part.replacement_cost, part.replacement_time
-                    x = rows[n, 0] + part.failure_cost * failures + price
-                    y = rows[n, 1] + failures
-                    z = rows[n, 2] + np.log1p(part.replacement_time * failures + time)
+                for action in range(1 if pattern[t] == CLOSED else 3):
+                    age, price = rows[n, AGE] + 1, 0.0
+                    if action == MAINTAIN:
+                        age, price = part.keep * age, part.maintenance_cost
+                    elif action != IDLE:
+                        age, price = 0.0, part.replacement_cost
+                    slot = recall(parts, ages, memo, i, rows[n, AGE])
+                    x = rows[n, 0] + part.failure_cost * memo[i, slot, FAILURES] + price
+                    y = rows[n, 1] + memo[i, slot, FAILURES]
+                    z = rows[n, 2] + memo[i, slot, UNAVAILABLE + action]
+                    slot = recall(parts, ages, memo, i, age)
+                    j, up = int(memo[i, slot, CELL]), memo[i, slot, UP]
                     bound = others + weights[0] * x + weights[1] * y + weights[2] * z
-                    bound += least_to_go(grid, to_go, i, t + 1, part.shape, age, wear)
+                    bound += (1 - up) * to_go[i, t + 1, j] + up * to_go[i, t + 1, j + 1]
                     if bound < limit:
                         new[count, 0], new[count, 1], new[count, 2] = x, y, z
                         new[count, BOUND], new[count, LINK] = bound, 3 * n + action
                         new[count, AGE] = age if t + 1 < periods else 0.0  # at the end, no matter
-                        new[count, WEAR] = wear
                         count += 1
 
-            first = last
+            first, side = last, ascending(new, BOUND, count, order)
             if last + count > len(rows):
                 rows = with_room(rows, last + count)
-            for n in ascending(new[:count, BOUND].copy()):
+            for rank in range(count):
+                n = order[side, rank]
                 for m in range(first, last):
                     if (
                         rows[m, AGE] <= new[n, AGE]
@@ -116,21 +99,21 @@ def list_options(
                     if last - first == cap:
                         lost = min(lost, new[n, BOUND])
                         break
-                    for column in range(7):
+                    for column in range(6):
                         rows[last, column] = new[n, column]
                     last += 1
         ranges[i, 0], ranges[i, 1] = first, last
-    return rows, ranges, lost
+    return rows[:last], ranges, lost
 
 
-@njit(cache=True)
+@compiled
 def add_up(
     options: Floats, ranges: Ints, sides: Floats, limits: Floats, cap: int
 ) -> tuple[Floats, int, float]:
     """The efficient sums of an option for each component, with ``sides @ sum < limits``.
 
     Returns the partial sums, the row at which the complete ones start, and the least value of the
-    first side that was lost by keeping only `cap` sums at a time.
+    first side that was lost by keeping a number of sums in proportion to `cap`.
     """
     components, count = len(ranges), len(sides)
     rest = np.zeros((components + 1, count))  # the least that components i and up add to a side
@@ -141,7 +124,11 @@ def add_up(
                 least = min(least, dot(sides, s, options[n, 0], options[n, 1], options[n, 2]))
             rest[i, s] = rest[i + 1, s] + least
 
-    rows, new, first, last, lost = np.zeros((256, 5)), np.empty((256, 5)), 0, 1, np.inf
+    rows, new, first, last, lost = np.empty((256, 5)), np.empty((256, 5)), 0, 1, np.inf
+    rows[0, 0] = rows[0, 1] = rows[0, 2] = 0.0
+    sort_by = 0
+    for s in range(count):
+        sort_by |= sides[s, 1] > 0  # by reliability, unless it is ignored
     for i in range(components):
         size = 0
         for m in range(first, last):
@@ -161,11 +148,13 @@ def add_up(
                     new[size, BOUND], new[size, LINK] = bound, m * len(options) + n
                     size += 1
 
-        # If too many are efficient, keep the best of each run of neighbours in cost.
-        order = undominated(new, ascending(new[:size, 0].copy()))
+        # If too many are efficient, keep the best of each run of neighbours.
+        order = undominated(new, size, sort_by)
+        following = ranges[i + 1, 1] - ranges[i + 1, 0] if i + 1 < components else 1
+        keep = min(32 * cap, 8 * cap * cap // max(1, following))
         first, rows = last, with_room(rows, last + len(order))
         for rank, n in enumerate(order):
-            place = first + min(rank, rank * cap // len(order))
+            place = first + (rank * keep // len(order) if len(order) > keep else rank)
             if place < last:
                 lost = min(lost, max(rows[place, BOUND], new[n, BOUND]))
             if place == last or new[n, BOUND] < rows[place, BOUND]:
@@ -175,18 +164,18 @@ def add_up(
     return rows[:last], first, lost
 
 
-@njit(cache=True, inline="always")
+@inner
 def dot(sides: Floats, s: int, x: float, y: float, z: float) -> float:
     """A point's position along side `s`."""
     return sides[s, 0] * x + sides[s, 1] * y + sides[s, 2] * z
 
 
-def trace(options: Floats, sums: Floats, chosen: Ints, shape: tuple[int, int]) -> Codes:
+def trace(options: Floats, sums: Floats, chosen: Ints, components: int, pattern: Codes) -> Codes:
     """The actions behind the chosen rows of `sums`, by [schedule, component, period]."""
-    plans = np.empty((len(chosen), shape[0]), np.int64)
-    for i in reversed(range(shape[0])):
+    plans = np.empty((len(chosen), components), np.int64)
+    for i in reversed(range(components)):
         chosen, plans[:, i] = np.divmod(sums[chosen, LINK].astype(np.int64), len(options))
-    codes = np.empty((len(chosen), *shape), np.int8)
-    for t in reversed(range(shape[1])):
+    codes = np.zeros((len(chosen), components, len(pattern)), np.int8)
+    for t in (-1, *np.flatnonzero(pattern)[::-1]):
         plans, codes[..., t] = np.divmod(options[plans, LINK].astype(np.int64), 3)
     return codes
