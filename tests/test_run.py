@@ -139,7 +139,11 @@ def test_mistakes_are_named_before_a_kernel_starts(words, cause, refusal, tmp_pa
 
 @pytest.mark.parametrize(
     ("text", "cause"),
-    [("shape: 2\nshape: 3", "line 2: shape is set twice"), ("shape = 2", "name: value")],
+    [
+        ("shape: 2\nshape: 3", "line 2: shape is set twice"),
+        ("shape = 2", "name: value"),
+        ("", "name: value"),
+    ],
 )
 def test_a_bad_parameter_file_is_named(text, cause, refusal, tmp_path):
     (tmp_path / "p.yaml").write_text(text)

@@ -39,7 +39,9 @@ class FittedCase(Case):
     fitted_parameters: ClassVar[tuple[str, ...]] = ()
 
     time_unit: str = parameter(
-        "time unit", "The name of the unit of time; it labels results and converts nothing"
+        "time unit",
+        "The name of the unit of time; it labels results and converts nothing",
+        min_length=1,
     )
 
     @cached_property

@@ -24,14 +24,14 @@ class Aims:
 
     availability: float
     pm_cost: float
-    reserve_cost: float
+    reserve_cost: float | None = None
     weights: tuple[float, ...] = (1, 1, 1)
 
     def __post_init__(self) -> None:
         number("the availability goal", self.availability, at_least=0, at_most=1)
         number("the PM cost goal", self.pm_cost, at_least=0)
-        number("the reserve cost goal", self.reserve_cost, at_least=0)
-        if len([number("a goal's weight", w, at_least=0) for w in self.weights]) != 3:
+        number("the reserve cost goal", self.reserve_cost or 0, at_least=0)
+        if len([number("a goal's weight", w, above=0) for w in self.weights]) != 3:
             raise InputError("the goals need three weights")
 
     def on(self, achieved: pyo.ConcreteModel | Outcome) -> dict[str, Goal]:
@@ -40,7 +40,7 @@ class Aims:
         return {
             name: Goal(getattr(achieved, name), target, **{side: weight / (target or 1)})
             for (name, side), weight in zip(sides.items(), self.weights, strict=True)
-            for target in [getattr(self, name)]
+            if (target := getattr(self, name)) is not None
         }
 
 

@@ -37,9 +37,9 @@ def read(path: Path) -> dict[str, Any]:
         raise InputError(f"{path}{line}: {error.problem}") from None
     except yaml.YAMLError:
         raise InputError(f"{path} is not UTF-8 or UTF-16 text; save it as UTF-8") from None
-    if not isinstance(values, dict | None):
+    if not isinstance(values, dict):
         raise InputError(f"{path} must hold one 'name: value' on each line")
-    return values or {}
+    return values
 
 
 def gather(

@@ -34,7 +34,9 @@ class Case(case.Case):
     )
     availability_goal: float = parameter(0.8, "Goal for the plant's index", "0 to 1", ge=0, le=1)
     pm_cost_goal: float = parameter(7777.78, "Goal for preventive work", "money", ge=0)
-    reserve_cost_goal: float = parameter(0, "Goal for buying reserve systems", "money", ge=0)
+    reserve_cost_goal: float | None = parameter(
+        None, "Goal for buying reserve systems, if any", "money", ge=0
+    )
     goal_weights: tuple[float, ...] = parameter((1, 1, 1), "Weights of those three goals")
     holding_limit: float = parameter(555.56, "The most that holding stock may cost", "money", ge=0)
     labour_cost: float = parameter(0, "Price of labour", "money per labour_unit", ge=0)
@@ -121,7 +123,7 @@ class Case(case.Case):
             f"That costs {readable(result.cost)}, and the plant's availability index is "
             f"{result.availability:.{7 if result.availability > 0.9999 else 4}g}. "
         )
-        proof = f" (proven to within {100 * result.gap:.2g}%)" if result.gap else ""
+        proof = f" (proven to within {100 * result.gap:.3g}%)" if result.gap else ""
         if not result.deviation:
             return text + f"No cheaper plan meets the goals{proof}."
         misses = [

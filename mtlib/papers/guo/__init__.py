@@ -21,7 +21,7 @@ class Case(FittedCase):
     headline = ("interval", "intervals_per_cycle", "cost_rate", "availability")
     fitted_parameters = ("rate", "shape")
 
-    rate: float = parameter(0.002, "Failures expected by age t are rate × t^shape", gt=0)
+    rate: float = parameter(0.002, "Failures expected by age t are rate * t^shape", gt=0)
     shape: float = parameter(3, "Above 1, failures grow more frequent with age", gt=0)
     repairs: Path | None = parameter(
         None, "A table of ages at each repair, to fit rate and shape to", "file"
@@ -77,5 +77,5 @@ class Case(FittedCase):
         if math.isclose(result.availability, self.min_availability, rel_tol=1e-9):
             text += " The floor on availability binds: lowering it would save money."
         if result.gap:
-            text += f" A still longer cycle might save up to {100 * result.gap:.2g}%."
+            text += f" A still longer cycle might save up to {100 * result.gap:.3g}%."
         return text

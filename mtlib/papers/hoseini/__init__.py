@@ -98,6 +98,6 @@ class Case(LifetimeCase):
                 f"Run to failure: at {readable(never)} per {self.clock}, no listed interval is "
                 f"cheaper. If one must be used, {text}"
             )
-        if never < result.cost_rate:
+        if never < result.cost_rate * (1 - 1e-9):
             text += f" Running to failure would be cheaper, at {readable(never)} per {self.clock}."
         return text[0].upper() + text[1:]

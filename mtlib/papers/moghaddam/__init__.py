@@ -127,7 +127,7 @@ class Case(FittedCase):
             " that meets the requirements" if self.min_reliability or self.min_availability else ""
         )
         proof = f"No schedule{required} is better on {aim}"
-        proof += f" by more than {100 * result.gap:.2g}%." if result.gap else "."
+        proof += f" by more than {100 * result.gap:.3g}%." if result.gap else "."
         return (
             f"{action} Over {self.span(self.periods * self.period_length)}, expect a cost of "
             f"{readable(result.cost)} and {readable(-result.log_reliability, 3)} failures. {proof}"
