@@ -22,7 +22,7 @@ html_css_files = ["mtlib.css"]
 default_role = "py:obj"
 autodoc_default_options = {"members": True, "member-order": "bysource"}
 autodoc_typehints = "none"
-napoleon_use_ivar = True
+napoleon_custom_sections = [("Attributes", "params_style")]
 toc_object_entries = False
 
 myst_enable_extensions = ["dollarmath"]

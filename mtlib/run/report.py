@@ -17,6 +17,7 @@ table { border-collapse: collapse; font-size: 0.9rem; font-variant-numeric: tabu
 th, td { padding: 0.2rem 0.6rem; border-bottom: 1px solid #e4e4e4; }
 .dataframe { text-align: right; }
 thead th { border-bottom: 2px solid #999; vertical-align: bottom; }
+math { font-family: "Cambria Math", "STIX Two Math", "DejaVu Math TeX Gyre", math; }
 math[display=block] { margin: 1rem 0; overflow-x: auto; overflow-y: hidden; padding: 0.2rem; }
 """
 
@@ -26,7 +27,8 @@ def _markdown(source: str) -> str:
     assert markdown.renderer is not None
     markdown.renderer.register("inline_math", lambda _, latex: convert(latex))
     markdown.renderer.register("block_math", lambda _, latex: convert(latex, display="block"))
-    return str(markdown(source))
+    # A stretched bar, as over the survival function, is too faint to see in Chromium.
+    return str(markdown(source)).replace('stretchy="true">&#x000AF;', 'stretchy="false">&#x000AF;')
 
 
 def _output(output: NotebookNode) -> str:
