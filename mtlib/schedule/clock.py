@@ -61,6 +61,7 @@ class Clock:
 
     def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> None:
         event.unregister("numba:compile", self.compiling)
+        del self.measure  # it refers to the search, whose tables can now be freed
         if self.bar is not None:
             self.bar.close()
         # Ctrl-C while Numba hands back an array arrives wrapped in a SystemError.

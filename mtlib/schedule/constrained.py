@@ -39,6 +39,7 @@ class Constrained:
     def __init__(self, problem: Problem, objective: Floats, ceilings: Floats, clock: Clock):
         self.problem, self.objective, self.ceilings = problem, objective, ceilings
         self.clock, self.held = clock, np.flatnonzero(np.isfinite(ceilings))
+        self.charge = float(objective[0]) * problem.machine.downtime_cost
         self.known: list[tuple[Floats, int, Codes]] = []  # losses, paid shutdowns, pattern
         self.value, self.best = math.inf, problem.idle
         self.spans = [Span(0, 0.0, 0, problem.most)]
@@ -59,7 +60,6 @@ class Constrained:
 
     def solve(self, enough: float = 0.0) -> None:
         """Search until the best is proven, or is as low as `enough`, or time runs out."""
-        charged = self.objective[0] * self.problem.machine.downtime_cost > 0
         while self.spans and self.value > enough and not self.clock.expired():
             span, parts = self.spans[0], []
             if span.bound < self.value * (1 - ROUNDING):
@@ -67,10 +67,10 @@ class Constrained:
                 weights, count = self.settle(span)
                 if span.attempt > 0:
                     self.exhaust(span, weights)
-                elif charged and span.fewest < span.most:
+                elif self.charge and span.fewest < span.most:
                     middle = int(np.clip(count, span.fewest, span.most - 1))
                     ends = (span.fewest, middle), (middle + 1, span.most)
-                    parts = [Span(0, span.bound, *end) for end in ends]
+                    parts = [Span(0, max(span.bound, self.charge * a), a, b) for a, b in ends]
                 span.attempt += 1
             self.spans = [*self.spans[1:], *parts]
             heapq.heapify(self.spans)
@@ -120,8 +120,11 @@ class Constrained:
         points = np.array([point for point, _, _ in self.known])
         counts = np.array([count for _, count, _ in self.known])
         points[:, 0] += self.problem.machine.downtime_cost * np.maximum(0, span.fewest - counts)
-        inside, tops = counts <= span.most, np.append(self.value, self.ceilings[self.held])
-        rows = np.column_stack([points @ self.objective, points[:, self.held]])[inside] / tops
+        inside, fixed = counts <= span.most, self.charge * span.fewest
+        tops = np.append(self.value - fixed, self.ceilings[self.held])
+        rows = (
+            np.column_stack([points @ self.objective - fixed, points[:, self.held]])[inside] / tops
+        )
         rows, size = np.minimum(rows, 1e6).T, int(inside.sum())
         if span.attempt == 0:  # the last variable breaks the requirements, at a high price
             goal, rows, least = np.append(rows[0], 1e3), rows[1:], 0
@@ -139,7 +142,7 @@ class Constrained:
         if answer.success:  # any weights give a true bound; these are merely the best
             duals = np.maximum(0, -answer.ineqlin.marginals)
             duals = duals if span.attempt == 0 else duals[1:] / (1e-3 + duals[0])
-            weights[self.held] += duals * self.value / tops[1:]
+            weights[self.held] += duals * tops[0] / tops[1:]
             mixture[inside] = answer.x[:size]
         return weights, float((points[inside] @ weights).min()), mixture
 

@@ -29,7 +29,9 @@ class Cover:
         searches = [Search(problem, axis, 0, problem.most, clock) for axis in np.eye(3)]
         extremes = np.array([search.optimum(10 * EFFORT) for search in searches])
         payoff = losses(problem.machine, extremes)
-        self.archive = archive = Archive(problem, np.sqrt(payoff.min(axis=0) * payoff.max(axis=0)))
+        high = payoff.max(axis=0)
+        low = np.maximum(payoff.min(axis=0), high / 100)
+        self.archive = archive = Archive(problem, np.sqrt(low * high))
         archive.add(np.array([*extremes, problem.idle]))
         for j, search in enumerate(searches):
             archive.lowest[:, j] = search.bound * archive.weights[j, j]

@@ -43,3 +43,11 @@ def random_machine(kind, size, periods, downtime_cost=12_500, seed=0):
         }
     )
     return schedule.Machine(components, periods=periods, downtime_cost=downtime_cost, **TIMES)
+
+
+def show(title, headings, rows):
+    """Print a Markdown table."""
+    print(f"### {title}\n")
+    for row in (headings, ["---"] * len(headings), *rows):
+        print("| " + " | ".join(map(str, row)) + " |")
+    print(flush=True)

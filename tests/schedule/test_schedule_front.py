@@ -21,8 +21,8 @@ from mtlib.schedule import clock
 
 def shortfall(front, points):
     """The least tolerance to which the front covers these points."""
-    found = front.losses + 1e-300
-    return max((found / (point + 1e-300)).max(axis=1).min() for point in points) - 1
+    found = front.losses + 1e-200
+    return max((found / (point + 1e-200)).max(axis=1).min() for point in points) - 1
 
 
 @cache
