@@ -48,7 +48,7 @@ class Case(FittedCase):
     min_reliability: float | None = parameter(None, "Least reliability", "0 to 1", ge=0, le=1)
     min_availability: float | None = parameter(None, "Least availability", "0 to 1", ge=0, le=1)
     front_tolerance: float | None = parameter(
-        0.05, "Tolerance of the trade-off chart; null leaves it out", "share", ge=0, le=1
+        0.02, "Tolerance of the trade-off chart; null leaves it out", "share", ge=0, le=1
     )
     time_limit: float = parameter(60, "The longest that a search may take", "seconds", gt=0)
 
