@@ -49,6 +49,16 @@ def objective_ranges(front: Front) -> pd.DataFrame:
     -------
     pandas.DataFrame
         Rows ``min`` and ``max``, and a column for each objective.
+
+    Examples
+    --------
+    >>> from mtlib.schedule import Machine, pareto_front
+    >>> pump = pd.DataFrame({"component": ["pump"], "rate": 0.01, "shape": 2,
+    ...     "maintenance_cost": 100, "replacement_cost": 400, "failure_cost": 5000})
+    >>> machine = Machine(pump, periods=6, downtime_cost=200, maintenance_time=0.01,
+    ...     replacement_time=0.03)
+    >>> objective_ranges(pareto_front(machine))["cost"].round().tolist()
+    [1500.0, 3300.0]
     """
     return front.points.iloc[front.losses.argmin(axis=0)].agg(["min", "max"])
 

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from mtlib import tables
 from mtlib.errors import InputError, number, one_of, whole_number
 from mtlib.result import Result
 
@@ -56,9 +57,13 @@ def read_components(path: str | PathLike[str]) -> pd.DataFrame:
     -------
     pandas.DataFrame
         A row for each component, ready for `Machine`.
-    """
-    from mtlib import tables
 
+    Examples
+    --------
+    >>> from importlib.resources import files
+    >>> "failure_cost" in read_components(files("mtlib") / "examples/components.csv")
+    True
+    """
     return tables.read_components(path)
 
 

@@ -35,14 +35,17 @@ def nonlinear_model(machine: Machine, objective: str = "cost") -> pyo.ConcreteMo
     The last two are optimised through their logarithms. Components are numbered from 0.
     """
     part = list(machine.components.itertuples())
-    length, horizon = machine.period_length, machine.periods * machine.period_length
+    length = machine.period_length
     model = pyo.ConcreteModel("schedule")
     model.machine = machine
     model.N = pyo.RangeSet(0, len(part) - 1)
     model.T = pyo.RangeSet(1, machine.periods)
     model.m = pyo.Var(model.N, model.T, domain=pyo.Binary)  # Eq. (24)
     model.r = pyo.Var(model.N, model.T, domain=pyo.Binary)
-    model.x = pyo.Var(model.N, model.T, bounds=lambda _, i, t: (0, part[i].initial_age + horizon))
+    model.idle = pyo.Var(model.N, model.T, domain=pyo.Binary)  # 1 − (m + r)
+    model.x = pyo.Var(
+        model.N, model.T, bounds=lambda _, i, t: (0, part[i].initial_age + t * length)
+    )
     m, r, x, cells = model.m, model.r, model.x, model.N * model.T
 
     @model.Constraint(cells)
@@ -55,7 +58,10 @@ def nonlinear_model(machine: Machine, objective: str = "cost") -> pyo.ConcreteMo
 
     @model.Constraint(cells)
     def one_action(_: Any, i: int, t: int) -> Any:  # Eq. (23)
-        return m[i, t] + r[i, t] <= (0 if t in machine.forbidden_periods else 1)
+        return m[i, t] + r[i, t] + model.idle[i, t] == 1
+
+    for t in machine.forbidden_periods:
+        model.idle[:, t].setlb(1)
 
     @model.Expression(cells)
     def failures(_: Any, i: int, t: int) -> Any:  # Eq. (11)
@@ -63,7 +69,7 @@ def nonlinear_model(machine: Machine, objective: str = "cost") -> pyo.ConcreteMo
 
     @model.Expression(model.T)
     def shutdown(_: Any, t: int) -> Any:  # Eq. (12)
-        return 1 - pyo.prod(1 - (m[i, t] + r[i, t]) for i in model.N)
+        return 1 - pyo.prod(model.idle[i, t] for i in model.N)
 
     @model.Expression()
     def cost(_: Any) -> Any:  # Eq. (13)
@@ -95,11 +101,22 @@ def set_actions(model: pyo.ConcreteModel, actions: Any) -> None:
     """Put a schedule into a `nonlinear_model`, with the ages that its own constraints imply.
 
     ``pyo.value(model.cost)`` and the other two objectives then score that schedule.
+
+    Examples
+    --------
+    >>> pump = pd.DataFrame({"component": ["pump"], "rate": 0.01, "shape": 2,
+    ...     "maintenance_cost": 100, "replacement_cost": 400, "failure_cost": 5000})
+    >>> machine = Machine(pump, periods=6, downtime_cost=200, maintenance_time=0.01,
+    ...     replacement_time=0.03)
+    >>> model = nonlinear_model(machine)
+    >>> set_actions(model, ["--r---"])
+    >>> round(pyo.value(model.cost))
+    1500
     """
     codes = action_codes(model.machine, actions)
     for i, t in model.N * model.T:
-        model.m[i, t].value = int(SYMBOLS[codes[i, t - 1]] == "m")
-        model.r[i, t].value = int(SYMBOLS[codes[i, t - 1]] == "r")
+        for code, variable in enumerate((model.idle, model.m, model.r)):
+            variable[i, t].value = int(codes[i, t - 1] == code)
         _, age = model.ageing[i, t].expr.args
         model.x[i, t].set_value(pyo.value(age), skip_validation=True)
 

@@ -52,8 +52,8 @@ def ours(machines, time_limit):
     return runs, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
 
 
-def shutdown_bits(machine):
-    """The paper's model with a binary for each shutdown in place of the product in Eq. (12)."""
+def tightened(machine):
+    """The paper's model with a binary for each shutdown, linear ageing and a floor on failures."""
     model = programme.nonlinear_model(machine)
     model.stop = pyo.Var(model.T, domain=pyo.Binary)
     model.link = pyo.Constraint(
@@ -61,6 +61,20 @@ def shutdown_bits(machine):
     )
     for t in model.T:
         model.shutdown[t].set_value(model.stop[t])
+
+    # With every shape above 1, a lower age is always better, so inequalities are enough.
+    part, x = list(machine.components.itertuples()), model.x
+    model.failed = pyo.Var(model.N, model.T, bounds=lambda _, i, t: (part[i].rate, None))
+    model.rows = pyo.ConstraintList()
+    for i, t in model.N * model.T:
+        model.rows.add(model.failed[i, t] >= model.failures[i, t].expr)
+        model.failures[i, t].set_value(model.failed[i, t])
+        if t > 1:
+            model.ageing[i, t].deactivate()
+            removed = part[i].maintenance_cost / part[i].replacement_cost
+            m, r = model.m[i, t - 1], model.r[i, t - 1]
+            model.rows.add(x[i, t] >= x[i, t - 1] + 1 - (t - 1) * (removed * m + r))
+            model.rows.add(x[i, t] >= (1 - removed) * (x[i, t - 1] + 1 - (t - 1) * r))
     return model
 
 
@@ -96,7 +110,7 @@ def against(name, label, build, machine, seconds, best, time_limit):
 
 def highs(most):
     return (
-        f"HiGHS, ≤ {most} maintenances a life",
+        f"HiGHS, maintenances a life ≤ {most}",
         partial(programme.linear_model, max_maintenances=most),
     )
 
@@ -124,7 +138,7 @@ def main():
     parser.add_argument("--large-seeds", type=int, default=3)
     parser.add_argument("--large-seconds", type=float, default=20)
     flags = parser.parse_args()
-    scip = "SCIP, with shutdown binaries", shutdown_bits
+    scip = "SCIP, tightened", tightened
 
     runs, _ = apart(ours, [paper()] * 21, None)
     times, best = [seconds for seconds, _ in runs], runs[0][1]
@@ -166,7 +180,7 @@ def main():
         peers,
     )
     print(
-        f"On the paper's machine a cap of {exact} maintenances a life is provably exact. Every "
+        f"On the paper's machine a cap of {exact} on the maintenances in a life is exact. Every "
         "other cap is read from our optimum (at most 2, or 1 for large machines), so HiGHS solves "
         "an easier problem than we do, and its bound holds only for that problem.\n"
     )
