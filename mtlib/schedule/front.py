@@ -57,8 +57,8 @@ def pareto_front(
 
     The front is proven at a coarse tolerance first, and then at ever finer ones. The same call
     gives the same front unless the time limit ends it. Each halving of the tolerance takes
-    about three times as long: the paper's 10 × 24 machine needs a few seconds for 0.01, half a
-    minute for 0.003 and minutes for 0.001.
+    three or more times as long: the paper's 10 × 24 machine needs about 5 s for 0.01, 20 s for
+    0.004 and over five minutes for 0.001.
 
     Parameters
     ----------
