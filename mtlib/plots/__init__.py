@@ -39,11 +39,16 @@ style.use(
 )
 
 
+def blank(size: tuple[float, float]) -> Figure:
+    """A new figure of `size` inches, without axes."""
+    return Figure(figsize=size, layout="constrained")
+
+
 def figure(
     rows: int = 1, columns: int = 1, *, size: tuple[float, float] = (7.0, 3.8), **options: Any
 ) -> tuple[Figure, Any]:
     """A new figure of `size` inches and its axes. Options go to ``Figure.subplots``."""
-    fig = Figure(figsize=size, layout="constrained")
+    fig = blank(size)
     return fig, fig.subplots(rows, columns, **options)
 
 
