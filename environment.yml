@@ -19,7 +19,7 @@ dependencies:
   - papermill>=2.6
   - pydantic>=2.9
   - pygments>=2.17
-  - pyomo>=6.9
+  - pyomo>=6.10.1
   - pyscipopt>=5.5
   - python-dateutil>=2.9
   - pyyaml>=6.0
