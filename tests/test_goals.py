@@ -1,3 +1,7 @@
+import subprocess
+import sys
+from pathlib import Path
+
 import numpy as np
 import pyomo.environ as pyo
 import pytest
@@ -73,3 +77,90 @@ def test_hard_constraints_that_clash_raise():
     model.rule = pyo.Constraint(expr=x >= 5)
     with pytest.raises(InfeasibleError):
         goals.solve(model, [[Goal(x, 0, over=1)]])
+
+
+@pytest.mark.parametrize("solver", ["highs", "scip"])
+@pytest.mark.parametrize("seed", range(12))
+def test_neither_the_scale_of_the_weights_nor_the_goals_units_matter(solver, seed):
+    rng = np.random.default_rng(seed)
+    a, b, w = rng.integers(-5, 9, (6, 3)), rng.integers(0, 30, 6), rng.integers(0, 4, (6, 2))
+    units, scales = 10.0 ** rng.integers(-9, 10, 6), 10.0 ** rng.choice([-9, -6, 6, 9], 3)
+    model, x = whole_numbers(3, 4)
+    each = [
+        Goal(np.dot((a[k] * u).tolist(), x), b[k] * u, *(w[k] * scales[k // 2] / u).tolist())
+        for k, u in enumerate(units)
+    ]
+    reached = goals.solve(model, [each[:2], each[2:4], each[4:]], solver=solver)
+    excess = np.array(list(np.ndindex(5, 5, 5))) @ a.T - b
+    penalties = w[:, 0] * np.maximum(-excess, 0) + w[:, 1] * np.maximum(excess, 0)
+    best = min(map(tuple, penalties.reshape(-1, 3, 2).sum(axis=2)))
+    assert reached.levels / scales == approx(best, abs=1e-9) and not any(reached.gaps)
+
+
+@pytest.mark.parametrize("solver", ["highs", "scip"])
+@pytest.mark.parametrize("heavy", [1, 1e6])
+def test_a_light_goal_is_not_given_up_for_a_later_level(solver, heavy):
+    model, (x, y) = whole_numbers(2, 100)
+    first = [Goal(x, 80, under=1e-6), Goal(y, 50, under=heavy)]
+    goals.solve(model, [first, [Goal(x + y, 0, over=1)]], solver=solver)
+    assert (x.value, y.value) == (80, 50)
+
+
+@pytest.mark.parametrize("solver", ["highs", "scip"])
+@pytest.mark.parametrize("seconds", [1e30, float("inf")])
+def test_a_huge_time_limit_is_harmless(solver, seconds):
+    model, (x,) = whole_numbers(1)
+    assert goals.solve(model, [[Goal(x, 3, 1, 1)]], solver=solver, time_limit=seconds).gaps == (0,)
+
+
+def market_split(rows):
+    """Cornuéjols and Dawande's problem: with six rows, no solver ends it in an hour."""
+    model, x = whole_numbers(10 * rows - 10, 1)
+    a = np.random.default_rng(0).integers(0, 100, (rows, len(x))).tolist()
+    return model, [[Goal(np.dot(row, x), sum(row) // 2, 1, 1) for row in a]]
+
+
+def in_a_process(code):
+    """A deadlock or a stray Ctrl-C must not take the test run with it."""
+    start = f"import sys; sys.path.append({str(Path(__file__).parent)!r}); from test_goals import *"
+    done = subprocess.run(
+        [sys.executable, "-c", start + code], capture_output=True, text=True, timeout=120
+    )
+    assert (done.returncode, done.stderr) == (0, "")
+    return done.stdout.split()
+
+
+def test_threads_can_solve_at_once():
+    code = """
+from concurrent.futures import ThreadPoolExecutor
+def solve(solver):
+    return goals.solve(*market_split(2), solver=solver).levels
+print(len(set(ThreadPoolExecutor(4).map(solve, ["highs", "scip"] * 4))))
+"""
+    assert in_a_process(code) == ["1"]
+
+
+def test_scip_can_print_more_than_a_pipe_holds():
+    code = """
+model, (level,) = market_split(6)
+model.rules = pyo.Constraint(range(6), rule=lambda _, k: level[k].expression == level[k].target)
+loud = {"display/verblevel": 5, "display/freq": 1, "limits/nodes": 1000}
+print(len(goals.solvers.run("scip", model, solver_options=loud).solver_log))
+"""
+    assert int(in_a_process(code)[0]) > 2**16
+
+
+def test_ctrl_c_stops_a_solver_and_the_next_solve_works():
+    code = """
+import signal, threading
+signal.signal(signal.SIGINT, signal.default_int_handler)
+for solver in "highs", "scip":
+    model, levels = market_split(6)
+    threading.Timer(1, signal.raise_signal, [signal.SIGINT]).start()
+    try:
+        goals.solve(model, levels, solver=solver)
+    except KeyboardInterrupt:
+        gaps = goals.solve(model, [levels[0][:1]], solver=solver).gaps
+        print(solver, *gaps)
+"""
+    assert in_a_process(code) == ["highs", "0.0", "scip", "0.0"]
