@@ -17,7 +17,7 @@ def criteria(table: pd.DataFrame, chosen: float, time_unit: str) -> Figure:
     """The four criteria and the AHP score against the interval."""
     unit = plots.plain(time_unit)
     titles = [f"cost per {unit}", "availability", f"residual life ({unit})", "reliability"]
-    fig = Figure(figsize=(8.5, 4.8), layout="constrained")
+    fig = plots.blank((8.5, 4.8))
     axes = fig.subplot_mosaic("abe;cde")
     for key, name, title in zip("abcde", [*CRITERIA, "score"], [*titles, "AHP score"], strict=True):
         values = table[name].map(lambda value: float(f"{value:.10g}"))  # flat lines stay flat
