@@ -1,0 +1,158 @@
+"""Whether the family, the shape and the line itself suit the records."""
+
+import math
+
+import numpy as np
+import pandas as pd
+
+from mtlib.fit.families import FAMILIES, Exponential, Weibull
+from mtlib.fit.likelihood import Likelihood
+from mtlib.fit.lives import Floats
+from mtlib.fit.region import OPEN_REACH, Region
+from mtlib.fit.sums import Sums, Terms
+from mtlib.result import readable
+
+#: A family is clearly worse than another if its AIC is higher by this much.
+CLEAR_AIC = 6
+#: A fixed shape or a straight line is clearly wrong if freeing it takes this off the deviance.
+CLEAR_SHAPE, CLEAR_BEND = 7.88, 10.83  # χ² for one degree of freedom, at 0.5% and at 0.1%
+#: With fewer failures than this, one family or curve can beat another by luck.
+FEWEST_TO_COMPARE = 5
+
+
+def _failure_count(sums: Sums) -> float:
+    return float(sums.failures.weight.sum() + sums.intervals.weight.sum())
+
+
+def _freed(chosen: Likelihood) -> Likelihood:
+    """The same records and family, with the shape free."""
+    if chosen.fixed_shape is None:
+        return chosen
+    return Likelihood(chosen.sums, Weibull if chosen.family is Exponential else chosen.family)
+
+
+def rivals(chosen: Likelihood) -> list[Likelihood]:
+    """The likelihood of each family, with its shape free."""
+    free = _freed(chosen)
+    return [free if f is free.family else Likelihood(chosen.sums, f) for f in FAMILIES]
+
+
+def _aic(fit: Likelihood) -> float:
+    return 2 * (1 if fit.fixed_shape else 2) - 2 * fit.peak
+
+
+def _usable(fit: Likelihood) -> bool:
+    return fit.has_peak and abs(fit.log_scale) < 708
+
+
+def comparison(fits: list[Likelihood]) -> pd.DataFrame:
+    """A row for each family. Its numbers are blank if it has no finite fit."""
+    rows = []
+    for fit in fits:
+        log_unit, (x, weight), *_ = fit.sums
+        in_ages = fit.peak - weight @ (x + log_unit)
+        values = (fit.shape, math.exp(fit.log_scale), in_ages, _aic(fit)) if _usable(fit) else ()
+        rows.append((fit.family.name, *(values or [math.nan] * 4)))
+    excess = "AIC above the best"
+    table = pd.DataFrame(rows, columns=["family", "shape", "scale", "log likelihood", excess])
+    table[excess] -= table[excess].min()
+    return table
+
+
+def of_family(chosen: Likelihood, fits: list[Likelihood]) -> list[str]:
+    if _failure_count(chosen.sums) < FEWEST_TO_COMPARE:
+        return []
+    own = next(fit for fit in fits if fit.family is chosen.family)
+    best = min(filter(_usable, fits), key=_aic, default=own)
+    if (excess := _aic(own) - _aic(best)) < CLEAR_AIC:
+        return []
+    unfixed = ", without fixed_shape" if chosen.fixed_shape and not own.fixed_shape else ""
+    return [
+        f"The {own.family.name} life fits these records clearly worse than the {best.family.name}: "
+        f"its AIC is higher by {readable(excess, 3)}. See whether the advice holds with "
+        f"-p distribution {best.family.name}{unfixed}."
+    ]
+
+
+def of_shape(region: Region) -> list[str]:
+    """A shape that the records leave open, or a fixed one that they contradict."""
+    chosen = region.likelihood
+    if chosen.fixed_shape is None:
+        low, high = region.shape_interval
+        sides = [
+            side for side, open_ in (("lower", low == 0), ("upper", high == math.inf)) if open_
+        ]
+        if not sides:
+            return []
+        return [
+            f"The records set no {' or '.join(sides)} limit on the shape, so the advice may move "
+            f"further than is shown, which is for a factor of {OPEN_REACH}. If you know the shape "
+            "from experience, give it with -p fixed_shape."
+        ]
+    free = _freed(chosen)
+    if chosen.family is Exponential or not free.has_peak:
+        return []
+    # Bartlett's correction: with few failures, the deviance runs high.
+    if 2 * (free.peak - chosen.peak) < CLEAR_SHAPE * (1 + 1.5 / _failure_count(chosen.sums)):
+        return []
+    low, high = Region(free, 0.95).shape_interval
+    return [
+        f"The records clearly contradict the fixed shape of {readable(chosen.shape, 4)}: they give "
+        f"{readable(free.shape, 3)} (95% interval {readable(low, 3)} to {readable(high, 3)}). "
+        "Leave out fixed_shape to use theirs."
+    ]
+
+
+def of_bend(chosen: Likelihood, repairs: bool) -> list[str]:
+    """Whether a line whose slope doubles or halves, or more, fits clearly better."""
+    straight, sums = _freed(chosen), chosen.sums
+    if _failure_count(sums) < FEWEST_TO_COMPARE or not straight.has_peak:
+        return []
+    x = np.r_[sums.failures.x, sums.intervals.x[1]]
+    weight = np.r_[sums.failures.weight, sums.intervals.weight]
+    first, last = np.quantile(x, [0.25, 0.75], weights=weight, method="inverted_cdf")
+    width = (last - first or np.ptp(x)) / 8
+    if not width:
+        return []
+    bends = [(0.0, 0.0, 1.0)]
+    for knot in (first, last):
+        for factor in (2.0, 0.5):
+            before = 0.0
+            for ratio in (factor, factor**2, factor**4):
+                bent, jacobian = _bent(sums, knot, width, ratio)
+                gain = 2 * (Likelihood(bent, straight.family).peak + jacobian - straight.peak)
+                if gain <= before:
+                    break
+                bends.append((before := gain, knot, ratio))
+    gain, knot, ratio = max(bends)
+    if gain < CLEAR_BEND:
+        return []
+    found = (
+        f"at later ages, failures come {'faster' if ratio > 1 else 'more slowly'} than the "
+        "earlier ones foretell"
+    )
+    if repairs:
+        return [
+            f"The recorded failures bend away from the power law: {found}. Look at the plot "
+            "before you trust the advice; an overhaul or a change of use can cause this."
+        ]
+    return [
+        f"The points bend away from the fitted line: {found}. Look at the plot before you trust "
+        "the advice; a mix of failure modes or of unlike parts can cause this."
+    ]
+
+
+def _bent(sums: Sums, knot: float, width: float, ratio: float) -> tuple[Sums, float]:
+    """The records on a clock whose log runs `ratio` times as fast after the knot.
+
+    Also the log of the Jacobian, which makes their likelihood comparable.
+    """
+
+    def clock(x: Floats) -> Floats:
+        return x + (ratio - 1) * width * np.logaddexp(0, (x - knot) / width)
+
+    end = clock(np.zeros(1))
+    parts = sums.failures, sums.survivals, sums.intervals
+    bent = Sums(sums.log_unit, *(Terms(clock(x) - end, weight) for x, weight in parts))
+    after = (1 + np.tanh((sums.failures.x - knot) / (2 * width))) / 2
+    return bent, float(sums.failures.weight @ np.log1p((ratio - 1) * after))

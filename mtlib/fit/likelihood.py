@@ -1,0 +1,97 @@
+"""The likelihood of a family's shape and log scale, and its peak."""
+
+import math
+from collections.abc import Callable
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from mtlib.fit.families import Exponential, Life, Weibull
+from mtlib.fit.search import summit
+from mtlib.fit.sums import Sums
+
+_IMPOSSIBLE = -1e100  # finite, so that searches can do arithmetic on it
+
+
+class Section(NamedTuple):
+    """The likelihood along the scale, at one shape."""
+
+    log_scale: float
+    peak: float
+    #: The fall from the peak, at a number of spreads from the best log scale.
+    fall: Callable[[float], float]
+    spread: float
+
+
+class Likelihood:
+    """The log likelihood of one family, in which exact failures count by their log age."""
+
+    def __init__(self, sums: Sums, family: type[Life], fixed_shape: float | None = None) -> None:
+        self.sums, self.family = sums, family
+        self.fixed_shape = 1.0 if family is Exponential else fixed_shape
+
+    def __call__(self, shape: float, log_scale: float) -> float:
+        log_unit, failures, survivals, intervals = self.sums
+        shift, log_cumulative = log_scale - log_unit, self.family.log_cumulative
+        with np.errstate(all="ignore"):
+            total = failures.weight @ self.family.log_density(failures.x - shift, shape)
+            if survivals.x.size:
+                total -= survivals.weight @ np.exp(log_cumulative(survivals.x - shift, shape))
+            if intervals.x.size:
+                lower, upper = log_cumulative(intervals.x - shift, shape)
+                between = upper + np.log(-np.expm1(lower - upper))
+                chance = np.log(-np.expm1(-np.exp(between)))
+                total += intervals.weight @ np.where(between < -40, between, chance)
+        return float(total) if _IMPOSSIBLE < total < math.inf else _IMPOSSIBLE
+
+    def section(self, shape: float) -> Section:
+        if issubclass(self.family, Weibull) and not self.sums.intervals.x.size:
+            return self._closed_section(shape)
+        centre, spread = self.family.bulk(shape)
+        start = self.sums.log_unit - centre
+        best = start + spread * summit(lambda u: self(shape, start + spread * u))
+        peak = self(shape, best)
+        return Section(best, peak, lambda u: peak - self(shape, best + spread * u), spread)
+
+    def _closed_section(self, shape: float) -> Section:
+        """A Weibull's best scale is the one that expects as many failures as there were."""
+        log_unit, failures, survivals, _ = self.sums
+        count = float(failures.weight.sum())
+        exposure = float(failures.weight @ np.exp(shape * failures.x))
+        exposure += float(survivals.weight @ np.exp(shape * survivals.x))
+        level = math.log(max(exposure, 1e-300) / count)
+        peak = count * (math.log(shape) - level - 1) + shape * float(failures.weight @ failures.x)
+        return Section(
+            log_unit + level / shape, peak, lambda u: count * (math.expm1(-u) + u), 1 / shape
+        )
+
+    def profile(self, log_shape: float) -> float:
+        return self.section(math.exp(log_shape)).peak
+
+    @cached_property
+    def shape(self) -> float:
+        """The best shape that was found. It means nothing unless `has_peak`."""
+        return self.fixed_shape or math.exp(summit(self.profile, *np.log(self.family.shapes)))
+
+    @cached_property
+    def _best(self) -> tuple[float, float]:
+        return self.section(self.shape)[:2]
+
+    @property
+    def log_scale(self) -> float:
+        return self._best[0]
+
+    @property
+    def peak(self) -> float:
+        return self._best[1]
+
+    @cached_property
+    def has_peak(self) -> bool:
+        """Whether the likelihood falls, by more than rounding, on both sides of the shape."""
+        if self.fixed_shape:
+            return True
+        low, high = self.family.shapes
+        floor = self.peak - 1e-7 - 1e-10 * abs(self.peak)
+        sides = (self.profile(math.log(self.shape) + step) for step in (-1, 1))
+        return 1.1 * low < self.shape < high / 1.1 and max(sides) < floor

@@ -1,0 +1,77 @@
+"""The records reduced to the few terms that a likelihood has to add up."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from mtlib.fit.lives import Floats, Lives
+
+BINS = 256
+
+
+class Terms(NamedTuple):
+    """Log ages, and the weight of each."""
+
+    x: Floats
+    weight: Floats
+
+
+class Sums(NamedTuple):
+    """Ages are divided by the longest, so that their unit cannot matter."""
+
+    log_unit: float
+    #: Failures at a known age.
+    failures: Terms
+    #: The age to which each other unit is known to have run; and each entry, of negative weight.
+    survivals: Terms
+    #: Failures between two ages, with a row of `x` for each end.
+    intervals: Terms
+
+
+def sums(lives: Lives) -> Sums:
+    log_unit = math.log(lives.age.max())
+
+    def terms(ages: Floats, rows: np.ndarray) -> Terms:
+        rows = rows & (ages > 0)
+        return _condensed(np.log(ages[rows]) - log_unit, lives.weight[rows])
+
+    exact = lives.exact
+    watched = lives.lower > lives.entry
+    ends, entries = terms(lives.lower, watched & ~exact), terms(lives.entry, watched | exact)
+    survivals = Terms(np.r_[ends.x, entries.x], np.r_[ends.weight, -entries.weight])
+    between = lives.take(lives.failed & ~exact)
+    pairs, codes = np.unique(between.lower + 1j * between.upper, return_inverse=True)
+    with np.errstate(divide="ignore"):
+        bounds = np.log([pairs.real, pairs.imag]) - log_unit
+    intervals = Terms(bounds, np.bincount(codes, between.weight).astype(float))
+    return Sums(log_unit, terms(lives.lower, exact), survivals, intervals)
+
+
+def _condensed(x: Floats, weight: Floats) -> Terms:
+    """At most 4 * BINS terms that give the same sum of any smooth function, to about 9 digits.
+
+    Equal ages are merged. If many remain, they are put in bins that are both narrow and few in
+    members, and each bin is replaced by the two points with its first four moments: Gauss's rule.
+    """
+    if not x.size:
+        return Terms(x, weight)
+    order = np.argsort(x)
+    x, weight = x[order], weight[order]
+    starts = np.flatnonzero(np.diff(x, prepend=-np.inf))
+    if starts.size <= 4 * BINS:
+        return Terms(x[starts], np.add.reduceat(weight, starts))
+
+    even = np.searchsorted(x, np.linspace(x[0], x[-1], BINS, endpoint=False))
+    starts = np.union1d(even, np.arange(BINS) * x.size // BINS)
+    total = np.add.reduceat(weight, starts)
+    mean = np.add.reduceat(weight * x, starts) / total
+    offset = x - np.repeat(mean, np.diff(starts, append=x.size))
+    squares = weight * offset**2
+    variance = np.add.reduceat(squares, starts) / total + 1e-60
+    lean = np.add.reduceat(squares * offset, starts) / total / (2 * variance)
+    reach = np.sqrt(lean**2 + variance)
+    share = (1 + lean / reach) / 2
+    return Terms(
+        np.r_[mean + lean - reach, mean + lean + reach], np.r_[total * share, total * (1 - share)]
+    )
