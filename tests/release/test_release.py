@@ -1,0 +1,105 @@
+"""What people wrote and stored with the release still works with today's package."""
+
+import inspect
+import json
+import os
+import pkgutil
+import subprocess
+import sys
+
+import pandas as pd
+import pytest
+from nbformat.v4 import new_code_cell
+from pytest import approx
+from samples import CASES, flags
+
+from mtlib.papers import PAPERS, case_class
+from mtlib.run import kernel, notebooks
+
+#: Prints each public name of the package in the current folder, with its arguments.
+INTERFACE = """
+import importlib, inspect, json, pkgutil, mtlib
+found = {}
+for info in pkgutil.walk_packages(mtlib.__path__, "mtlib."):
+    module = None if info.name.endswith("__main__") else importlib.import_module(info.name)
+    for name in getattr(module, "__all__", ()):
+        thing = getattr(module, name)
+        members = {"": thing}
+        if inspect.isclass(thing):
+            members |= {"." + n: getattr(thing, n) for n in vars(thing) if n[0] != "_"}
+        for suffix, member in members.items():
+            try:
+                listed = inspect.signature(member).parameters.values()
+            except (TypeError, ValueError):
+                listed = []
+            found[f"{info.name}:{name}{suffix}"] = [
+                [p.name, p.kind.name] for p in listed if not p.kind.name.startswith("VAR")
+            ]
+print(json.dumps(found))
+"""
+
+
+def released(release, *words, cwd):
+    """Run Python with the released package in the place of today's."""
+    environment = os.environ | {"PYTHONPATH": str(release)}
+    command = [sys.executable, *map(str, words)]
+    done = subprocess.run(command, cwd=cwd, env=environment, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    return done.stdout
+
+
+def test_the_release_is_what_runs(release, tmp_path):
+    found = released(release, "-c", "import mtlib; print(mtlib.__file__)", cwd=tmp_path)
+    assert found.startswith(str(release))
+
+
+def test_public_names_take_the_same_arguments(release, tmp_path):
+    interface = json.loads(released(release, "-c", INTERFACE, cwd=tmp_path))
+    assert len(interface) > 100
+    for name, arguments in interface.items():
+        thing = pkgutil.resolve_name(name)
+        if not arguments:
+            continue
+        today = inspect.signature(thing)
+        today.bind_partial(**{n: None for n, kind in arguments if kind != "POSITIONAL_ONLY"})
+        in_order = [n for n, kind in arguments if kind.startswith("POSITIONAL")]
+        assert list(today.bind_partial(*in_order).arguments) == in_order, name
+
+
+@pytest.mark.parametrize("name", notebooks.NAMES)
+def test_a_saved_notebook_runs_to_its_end(name, release, tmp_path):
+    notebook = notebooks.read(release / "notebooks" / notebooks.file_name(name))
+    if name in PAPERS:  # the reader's own variables may have the names of newer parameters
+        (cell,) = (c for c in notebook.cells if notebooks.tagged(c, "parameters"))
+        cell.source += "\ncolumns, sheet = ['mine'], object()"
+    notebook.cells.append(new_code_cell("'the end'"))
+    done = kernel.execute(notebook, name, tmp_path)
+    assert done.cells[-1].outputs[0].data["text/plain"] == "'the end'"
+
+
+@pytest.mark.parametrize("paper", PAPERS)
+def test_a_saved_run_is_repeated(paper, release, mtlib_command, tmp_path):
+    released(release, "-m", "mtlib", "run", paper, *flags(CASES[paper]), "--out", "a", cwd=tmp_path)
+    mtlib_command("run", paper, "-f", "a/parameters.yaml", "--out", "b")
+    then, now = (json.loads((tmp_path / n / "results.json").read_text()) for n in "ab")
+    assert set(then) <= set(now)
+    assert not any("not used" in warning for warning in now["warnings"])
+    # Ghayebloo's plan in series was proven to 0.1%, so only its cost is comparable.
+    names, gap = (["cost"], 1e-3) if paper == "ghayebloo" else (case_class(paper).headline, 1e-6)
+    assert [now[name] for name in names] == approx([then[name] for name in names], rel=gap)
+    tables = [{path.name for path in (tmp_path / n / "tables").iterdir()} for n in "ab"]
+    assert tables[0] <= tables[1]
+    kernel.execute(notebooks.read(tmp_path / "a" / notebooks.file_name(paper)), paper, tmp_path)
+
+
+@pytest.mark.parametrize("paper", PAPERS)
+def test_a_saved_template_is_swept(paper, release, mtlib_command, tmp_path):
+    template = released(release, "-m", "mtlib", "params", paper, cwd=tmp_path)
+    (tmp_path / "p.yaml").write_text(template, "utf-8")
+    words = ["sweep", paper, "-f", "p.yaml", "--vary", "time_unit=minute", "--out"]
+    released(release, "-m", "mtlib", *words, "a", cwd=tmp_path)
+    mtlib_command(*words, "b")
+    then, now = (pd.read_csv(tmp_path / name / "sweep.csv") for name in "ab")
+    assert set(then) <= set(now) and now["error"].isna().all()
+    first = case_class(paper).headline[0]
+    assert now[first][0] == approx(then[first][0])
