@@ -4,6 +4,10 @@
 ``published``, ``tolerance``, ``verdict`` and ``note``. The value is written as printed, so its
 digits set the tolerance; that column is filled only to depart from the rule, with the reason in
 the note. A claim in words is ``true``, and a value that our copy lacks is blank.
+
+``finding`` names the slip behind a row, among those of ``findings.csv``. ``edition`` is filled
+only for a row that one edition of the notebook scores and another does not, so that a saved
+notebook keeps the verdicts that it was written for.
 """
 
 import math
@@ -15,19 +19,28 @@ import pandas as pd
 
 from mtlib import export, papers
 
-__all__ = ["Scorecard", "ScorecardError", "recorded"]
+__all__ = ["Scorecard", "ScorecardError", "findings", "recorded"]
 
 VERDICTS = ["matches", "explained", "differs", "missing"]
 COLUMNS = ["paper", "exhibit", "quantity", "published", "computed", "tolerance", "verdict", "note"]
+COLUMNS += ["finding"]
+EDITION = 2
 
 
 class ScorecardError(AssertionError):
     """A computed verdict is not the recorded one, or a printed result was never computed."""
 
 
-def recorded(paper: str) -> pd.DataFrame:
+def recorded(paper: str, edition: int = EDITION) -> pd.DataFrame:
     """A paper's printed results as text, each with the verdict that its notebook must reach."""
-    return pd.read_csv(papers.path(paper, "published"), dtype=str, keep_default_na=False)
+    rows = pd.read_csv(papers.path(paper, "published"), dtype=str, keep_default_na=False)
+    return rows[rows.pop("edition").isin(["", str(edition)])].reset_index(drop=True)
+
+
+def findings(paper: str) -> pd.DataFrame:
+    """A paper's named slips: where each is, what was printed, what is right, and its effect."""
+    rows = pd.read_csv(papers.path(paper, "findings"), dtype=str, keep_default_na=False)
+    return rows.astype({"severity": int})
 
 
 def _decimal(printed: str) -> Decimal | None:
@@ -69,6 +82,8 @@ def _agrees(row: dict[str, str], value: Any) -> bool:
 class Scorecard:
     """The printed results of one paper, to be scored one by one.
 
+    `edition` is that of the notebook which scores them.
+
     Examples
     --------
     >>> card = Scorecard("lim_park")
@@ -77,9 +92,9 @@ class Scorecard:
     1.65
     """
 
-    def __init__(self, paper: str) -> None:
+    def __init__(self, paper: str, edition: int = 1) -> None:
         self.paper = paper
-        rows = recorded(paper).to_dict("records")
+        rows = recorded(paper, edition).to_dict("records")
         self._printed = {(row["exhibit"], row["quantity"]): row for row in rows}
         if len(self._printed) < len(rows):
             raise ScorecardError(f"{paper}: a printed result is listed twice")
@@ -123,9 +138,14 @@ class Scorecard:
             "note": note.strip(),
         }
 
+    def verdict(self, exhibit: str, quantity: str) -> str:
+        """The verdict on a result that has been scored, as `mtlib.show.table` takes its marks."""
+        return self._scored[exhibit, quantity]["verdict"]
+
     def rows(self, *exhibits: str, verdict: str | None = None, notes: bool = True) -> pd.DataFrame:
         """The rows scored so far, for display: of some exhibits, or with one verdict."""
-        table = self._table().drop(columns=["paper", "tolerance"] + ([] if notes else ["note"]))
+        hidden = ["paper", "tolerance", "finding"] + ([] if notes else ["note"])
+        table = self._table().drop(columns=hidden)
         if exhibits:
             table = table[table["exhibit"].isin(exhibits)]
         if verdict:

@@ -80,5 +80,5 @@ def _edited(name: str, path: Path) -> bool:
 
 def _ours(path: Path) -> bool:
     """Whether an earlier run wrote this figure or scorecard."""
-    mark = b"Software\0mtlib" if path.suffix == ".png" else ",".join(scorecard.COLUMNS).encode()
+    mark = b"Software\0mtlib" if path.suffix == ".png" else ",".join(scorecard.COLUMNS[:8]).encode()
     return path.is_file() and mark in path.read_bytes()[:200]
