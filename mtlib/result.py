@@ -1,5 +1,6 @@
 """The base of every result: a frozen dataclass that displays as a small table."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from html import escape
 from numbers import Integral, Real
@@ -28,6 +29,21 @@ def readable(value: Any, digits: int = 6) -> str:
     if np.ndim(value) > 0:
         return " × ".join(f"{n:,}" for n in np.shape(value)) + " table"
     return "none" if value is None else str(value)
+
+
+def listing(words: Sequence[str], last: str = "and") -> str:
+    """Words as a sentence lists them: ``a, b and c``."""
+    return f"{', '.join(words[:-1])} {last} {words[-1]}" if len(words) > 1 else "".join(words)
+
+
+class Advice(str):
+    """A recommendation. It carries what must be said beside it, wherever it is shown."""
+
+    #: Sentences on whatever could change the advice.
+    warnings: Sequence[str] = ()
+    #: The parameters in use that have the paper's value, and a sentence that names them.
+    defaults: Sequence[str] = ()
+    basis: str = ""
 
 
 def plain_html(text: str) -> str:

@@ -13,6 +13,7 @@ from itertools import repeat
 from typing import Any
 
 import ipywidgets
+import numpy as np
 import pandas as pd
 from IPython.display import display
 from matplotlib.figure import Figure
@@ -21,13 +22,18 @@ from pygments.formatters import HtmlFormatter
 from pygments.lexers import PythonLexer
 
 from mtlib import export, tables
-from mtlib.result import Result, plain_html, readable
+from mtlib.result import Advice, Result, plain_html, readable
 
 __all__ = ["explorer", "figure", "recommendation", "source", "table", "text"]
 
 WIDGET = "application/vnd.jupyter.widget-view+json"
 _DPI, _SCREEN_DPI = 140, 96
 _WORD = re.compile(r"[^\W\d]{2}")  # a column with words is set flush left
+_MARKS = {
+    "explained": ("†", "The printed value follows only with a slip."),
+    "differs": ("‡", "The printed value does not follow."),
+}
+_TINTS = {"†": "background: #56B4E933", "‡": "background: #D55E0033; font-weight: bold"}
 
 
 def _html(html: str, plain: str) -> None:
@@ -40,12 +46,23 @@ def text(sentences: str) -> None:
 
 
 def recommendation(sentences: str, result: Result) -> None:
-    """Show the advice prominently, and export it with the result as ``results.json``."""
-    style = "border-left: 4px solid #0072B2; padding: 0.5em 1em; font-size: 1.1em"
-    _html(f'<p class="recommendation" style="{style}">{plain_html(sentences)}</p>', sentences)
+    """Show the advice and what qualifies it, and export them as ``results.json``."""
+    advice = sentences if isinstance(sentences, Advice) else Advice(sentences)
+    callout(str(advice), "recommendation", "#0072B2", "font-size: 1.1em")
+    for warning in advice.warnings:
+        callout(f"Warning: {warning}", "caution", "#D55E00")
+    if advice.basis:
+        text(advice.basis)
     if path := export.target("results.json"):
         fields = {name: value for name, value in vars(result).items() if name[0] != "_"}
-        export.write_json({"recommendation": sentences, **fields}, path)
+        beside = {"warnings": advice.warnings, "defaults": advice.defaults}
+        export.write_json({"recommendation": advice, **fields, **beside}, path)
+
+
+def callout(sentences: str, kind: str, colour: str, style: str = "") -> None:
+    """Show a paragraph with a coloured bar beside it."""
+    style = f"border-left: 4px solid {colour}; padding: 0.5em 1em; {style}"
+    _html(f'<p class="{kind}" style="{style}">{plain_html(sentences)}</p>', sentences)
 
 
 def table(
@@ -54,6 +71,7 @@ def table(
     *,
     formats: str | Mapping[Any, str] | None = None,
     index: bool = False,
+    marks: pd.DataFrame | None = None,
 ) -> None:
     """Show a whole table, rounded. With a `name` it is exported, unrounded, as a CSV file.
 
@@ -64,6 +82,9 @@ def table(
         Other numbers get six significant digits, and missing values are blank.
     index
         Whether to show the row labels.
+    marks
+        Verdicts of the scorecard, under the labels of the cells that they judge. A cell that is
+        ``explained`` or ``differs`` gets a sign and a tint, and the table a legend.
     """
 
     def write(value: Any, column: Any) -> str:
@@ -78,22 +99,39 @@ def table(
     rows = [
         [write(v, c) for v, c in zip(row, frame, strict=True)] for row in frame.to_numpy(object)
     ]
+    legend = "" if marks is None else _mark(rows, marks.reindex_like(frame))
     if index:
         headings.insert(0, str(frame.index.name or ""))
         rows = [[readable(label), *row] for label, row in zip(frame.index, rows, strict=True)]
     worded = [any(map(_WORD.search, cells)) for cells in zip(*rows, strict=True)] or repeat(False)
 
     def line(tag: str, cells: list[str]) -> str:
-        styles = (' style="text-align: left"' if words else "" for words in worded)
-        pairs = zip(styles, map(plain_html, cells), strict=False)
-        return f"<tr>{''.join(f'<{tag}{style}>{cell}</{tag}>' for style, cell in pairs)}</tr>"
+        html = ""
+        for cell, words in zip(cells, worded, strict=False):
+            styles = ["text-align: left"] if words else []
+            styles += [_TINTS[cell[-1:]]] if legend and cell[-1:] in _TINTS else []
+            style = f' style="{"; ".join(styles)}"' if styles else ""
+            html += f"<{tag}{style}>{plain_html(cell)}</{tag}>"
+        return f"<tr>{html}</tr>"
 
     head, body = line("th", headings), "".join(line("td", row) for row in rows)
+    below = f"<p><small>{legend}</small></p>" if legend else ""
     _html(
-        f'<table class="dataframe"><thead>{head}</thead><tbody>{body}</tbody></table>',
-        "\n".join(" | ".join(row) for row in [headings, *rows]),
+        f'<table class="dataframe"><thead>{head}</thead><tbody>{body}</tbody></table>{below}',
+        "\n".join(" | ".join(row) for row in [headings, *rows]) + (legend and f"\n{legend}"),
     )
     export_table(frame, name, index=index)
+
+
+def _mark(rows: list[list[str]], verdicts: pd.DataFrame) -> str:
+    """Add its sign to each cell that departs from the paper, and return the legend."""
+    legend = []
+    for verdict, (sign, meaning) in _MARKS.items():
+        places = np.argwhere(verdicts.to_numpy(object) == verdict)
+        for row, column in places:
+            rows[row][column] += f"\u00a0{sign}"
+        legend += [f"{sign} {meaning}"] if len(places) else []
+    return " ".join(legend)
 
 
 def export_table(frame: pd.DataFrame, name: str | None, *, index: bool = False) -> None:

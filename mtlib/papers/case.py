@@ -3,8 +3,10 @@
 The notebooks, ``mtlib run``, ``mtlib params`` and ``mtlib sweep`` all go through these classes.
 """
 
+import re
 from abc import abstractmethod
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
+from datetime import date
 from pathlib import Path
 from typing import Any, ClassVar, Self, get_args, get_origin
 
@@ -12,20 +14,39 @@ import pandas as pd
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, ValidationInfo, field_validator
 
 from mtlib.errors import InputError, one_of
-from mtlib.result import Result, readable
+from mtlib.papers import values as text_values
+from mtlib.result import Advice, Result, listing, readable
 
 __all__ = ["Case"]
 
 
-def parameter(default: Any, meaning: str, unit: str = "", **bounds: Any) -> Any:
-    """Declare a parameter. The bounds are pydantic's: gt, ge, lt, le, min_length, max_length."""
-    return Field(default, description=meaning, json_schema_extra={"unit": unit}, **bounds)
+#: A notebook's variable that names the parameters which the user gave, whatever their values.
+GIVEN = "_given"
+
+
+def parameter(
+    default: Any,
+    meaning: str,
+    unit: str = "",
+    *,
+    since: int = 1,
+    setting: bool = False,
+    **bounds: Any,
+) -> Any:
+    """Declare a parameter. The bounds are pydantic's: gt, ge, lt, le, min_length, max_length.
+
+    `since` is the edition of the notebooks that first had it. A `setting`, such as a time limit,
+    is not one of the paper's inputs.
+    """
+    extra: dict[str, Any] = {"unit": unit, "since": since, "setting": setting}
+    return Field(default, description=meaning, json_schema_extra=extra, **bounds)
 
 
 class Case(BaseModel):
     """The parameters of one paper's model. The defaults are the paper's inputs.
 
-    A parameter of type ``Path | None`` is a table, and one of type ``tuple`` is a list.
+    A parameter of type ``Path | None`` is a table, one of type ``tuple`` is a list, and one of
+    type ``dict`` is a mapping.
     """
 
     model_config = ConfigDict(
@@ -51,10 +72,28 @@ class Case(BaseModel):
 
     @classmethod
     def of(cls, variables: Mapping[str, Any]) -> Self:
-        """The case set by a notebook's variables, checked."""
-        case = cls(**{name: variables[name] for name in cls.model_fields})
+        """The case set by a notebook's variables, checked.
+
+        A notebook saved from an earlier edition lacks the newer parameters, and may use their
+        names for something else. They keep their defaults.
+        """
+        edition = cls.edition(variables)
+        names = [name for name in cls.model_fields if cls._declared(name, "since", 1) <= edition]
+        if not edition:
+            absent = next(name for name in cls.model_fields if name not in variables)
+            raise InputError(f"{absent} is not set: run the cell of parameters first")
+        whole = cls(**{name: variables[name] for name in names})
+        given = [n for n in names if whole.changed(n) or n in variables.get(GIVEN, ())]
+        case = cls(**whole.pick(*given))
         case.check()
         return case
+
+    @classmethod
+    def edition(cls, names: Container[str]) -> int:
+        """The latest edition whose parameters are all among `names`, or 0."""
+        since = {name: cls._declared(name, "since", 1) for name in cls.model_fields}
+        incomplete = [edition for name, edition in since.items() if name not in names]
+        return min(incomplete) - 1 if incomplete else max(since.values())
 
     @classmethod
     def read(cls, name: str, value: Any) -> Any:
@@ -70,31 +109,43 @@ class Case(BaseModel):
     @classmethod
     def unit(cls, name: str) -> str:
         """A parameter's unit, in words."""
+        return cls._declared(name, "unit", "")
+
+    @classmethod
+    def _declared(cls, name: str, key: str, otherwise: Any) -> Any:
         extra = cls.model_fields[name].json_schema_extra
-        return str(extra["unit"]) if isinstance(extra, dict) else ""
+        return extra.get(key, otherwise) if isinstance(extra, dict) else otherwise
 
     @field_validator("*", mode="before")
     @classmethod
     def _read_text(cls, value: Any, info: ValidationInfo) -> Any:
-        """Command lines and papermill hand over lists and ``null`` as text."""
+        """Command lines and papermill hand over lists, mappings and ``null`` as text."""
         name = str(info.field_name)
         if isinstance(value, bool) and not cls.takes(name, bool):
             raise ValueError(f"cannot be {str(value).lower()}")
-        blank = isinstance(value, str) and value.strip().lower() in ("", "none", "null")
+        blank = isinstance(value, str) and value.strip().lower() in ("", "none", "null", "~")
         if blank and cls.takes(name, type(None)):
             return None
-        if cls.takes(name, tuple) and isinstance(value, str):
-            items = value.strip().removeprefix("[").removesuffix("]").split(",")
-            return [] if blank else [item.strip(" '\"") for item in items if item.strip()]
-        if cls.takes(name, tuple) and isinstance(value, int | float):
-            return [value]
         if cls.takes(name, Path) and isinstance(value, str | Path):
             return Path(value).expanduser().absolute()
+        if cls.takes(name, dict) and isinstance(value, str):
+            plain = cls.takes(name, str) and not re.search("=|^{", value)
+            return value if plain else text_values.mapping(value)
+        if isinstance(value, date):
+            return value.isoformat()
+        shares = not cls.unit(name).startswith(("money", "time", "seconds"))
+        if cls.takes(name, tuple) and isinstance(value, str | int | float | list):
+            if isinstance(value, str):
+                value = [] if blank else text_values.items(value)
+            listed = value if isinstance(value, list) else [value]
+            return [text_values.number(item, shares) for item in listed]
+        if (cls.takes(name, float) or cls.takes(name, int)) and not str(value).isdecimal():
+            return text_values.number(value, shares)
         return value
 
     def replace(self, **changes: Any) -> Self:
         """A copy with some parameters changed."""
-        return type(self)(**{**self.model_dump(), **changes})
+        return type(self)(**self.pick(*self.model_fields_set) | changes)
 
     def changed(self, name: str) -> bool:
         """Whether a parameter departs from its default."""
@@ -112,6 +163,41 @@ class Case(BaseModel):
         """What the reader had to say about the tables, such as columns that it passed over."""
         return []
 
+    def defaults(self) -> list[str]:
+        """The parameters in use that still have the paper's value."""
+        unused, papers = self.unused(), type(self)()
+        return [
+            name
+            for name in type(self).model_fields
+            if (value := getattr(self, name)) == getattr(papers, name)
+            and value not in (None, ())
+            and name not in unused
+            and not self._declared(name, "setting", False)
+        ]
+
+    def warnings(self, result: Any) -> list[str]:
+        """Whatever could change the advice, as sentences to stand beside it."""
+        idle = self.unused() & self.model_fields_set
+        return [
+            f"{name} is given, but is not used{self._why_unused(name)}."
+            for name in type(self).model_fields
+            if name in idle and getattr(self, name) not in (None, ())
+        ]
+
+    def _why_unused(self, name: str) -> str:
+        """The end of the warning that a parameter is not used."""
+        return " in this case"
+
+    def basis(self) -> str:
+        """A sentence on the paper's values that the advice rests on, if there are any."""
+        if not any(map(self.changed, self.model_fields_set)):
+            return "Every input is the paper's."
+        named = [
+            name if value is None else f"{name} ({readable(value)})"
+            for name, value in self.pick(*self.defaults()).items()
+        ]
+        return f"This still rests on the paper's {listing(named)}." if named else ""
+
     def inputs(self) -> pd.DataFrame:
         """The parameters in use, as a table for a report."""
         rows = [
@@ -122,7 +208,7 @@ class Case(BaseModel):
                 "unit": self.unit(name),
                 "source": "given" if self.changed(name) else "default",
             }
-            for name, value in self.model_dump().items()
+            for name, value in self.pick(*type(self).model_fields).items()
             if value is not None and name not in self.unused()
         ]
         notes = [{"parameter": "note", "meaning": note} for note in self.notes()]
@@ -136,9 +222,16 @@ class Case(BaseModel):
     def solve(self) -> Result:
         """Run the model."""
 
-    @abstractmethod
-    def recommendation(self, result: Any) -> str:
-        """The advice that follows from a result, in plain text."""
+    def recommendation(self, result: Any) -> Advice:
+        """The advice that follows from a result, in plain text, with what qualifies it."""
+        advice = Advice(self._advice(result))
+        advice.warnings = self.warnings(result)
+        advice.defaults, advice.basis = self.defaults(), self.basis()
+        return advice
+
+    def _advice(self, result: Any) -> str:
+        """What to do, in a few sentences."""
+        raise NotImplementedError
 
 
 def _explain(error: Mapping[str, Any]) -> str:

@@ -1,6 +1,7 @@
 """Cases whose failure law can be fitted to the user's records."""
 
 from abc import abstractmethod
+from collections.abc import Callable
 from functools import cached_property
 from pathlib import Path
 from typing import Any, ClassVar
@@ -9,7 +10,8 @@ import pandas as pd
 
 from mtlib import fit, lifetime, tables
 from mtlib.errors import InfeasibleError, InputError
-from mtlib.papers.case import Case, parameter, time_unit
+from mtlib.papers.case import parameter, time_unit
+from mtlib.papers.files import RECORD_OPTIONS, TableCase
 from mtlib.result import Result, readable
 
 __all__: list[str] = []
@@ -32,7 +34,7 @@ def describe(fitted: fit.WeibullFit | fit.PowerLawFit) -> str:
     return f"{fitted.failure_count:,} failures give {' and '.join(estimates)}.{doubt}"
 
 
-class FittedCase(Case):
+class FittedCase(TableCase):
     """A case that may take its failure law from a table of records."""
 
     #: The parameters that the records stand in for.
@@ -41,7 +43,17 @@ class FittedCase(Case):
     time_unit: str = parameter(
         "time unit",
         "The name of the unit of time; it labels results and converts nothing",
+        setting=True,
         min_length=1,
+    )
+    where: dict[str, str | tuple[str, ...]] | None = parameter(
+        None, "Use only the records with these cells under these headings", since=2
+    )
+    observed_until: str | None = parameter(
+        None, "When a dated log ends, if later than its last row", "date", since=2
+    )
+    fixed_shape: float | None = parameter(
+        None, "A shape known from experience, which the fit then keeps", since=2, gt=0
     )
 
     @cached_property
@@ -53,8 +65,20 @@ class FittedCase(Case):
             raise InputError(f"{name} is set, and is also fitted to {records.attrs['source']}")
         return records
 
-    @abstractmethod
-    def _read_records(self) -> pd.DataFrame | None: ...
+    def _read_records(self) -> pd.DataFrame | None:
+        return self._records(tables.read_repairs, "repairs")
+
+    def _records(self, reader: Callable[..., pd.DataFrame], name: str) -> pd.DataFrame | None:
+        return self.read_table(reader, name) if name in self.files else None
+
+    @property
+    def fits(self) -> list[Any]:
+        """Each fit to the records."""
+        fitted = getattr(self, "fitted")  # noqa: B009
+        return list(fitted.values()) if isinstance(fitted, dict) else [fitted] * bool(fitted)
+
+    def _fit_repairs(self, fitter: Callable[..., Any]) -> Any:
+        return fitter(self.records)
 
     @abstractmethod
     def _solve_plausible(self, k: int) -> Result:
@@ -79,7 +103,8 @@ class FittedCase(Case):
 
     def unused(self) -> set[str]:
         label = set() if self.changed("time_unit") else {"time_unit"}
-        return label if self.records is None else label | set(self.fitted_parameters)
+        idle = RECORD_OPTIONS if self.records is None else self.fitted_parameters
+        return super().unused() | label | set(idle)
 
     def notes(self) -> list[str]:
         return [] if self.records is None else list(self.records.attrs["notes"])
@@ -116,11 +141,16 @@ class LifetimeCase(FittedCase):
     shape: float
     scale: float
     lifetimes: Path | None = parameter(
-        None, "A table of ages at failure or suspension, to fit a Weibull lifetime to", "file"
+        None,
+        "A table of ages at failure or suspension, or a dated log, to fit the lifetime to",
+        "file",
+    )
+    failure_mode: str | None = parameter(
+        None, "Fit this mode of failure; the others count as suspensions", since=2
     )
 
     def _read_records(self) -> pd.DataFrame | None:
-        return tables.read_lifetimes(self.lifetimes) if self.lifetimes else None
+        return self._records(tables.read_lifetimes, "lifetimes")
 
     @cached_property
     def fitted(self) -> fit.WeibullFit | None:

@@ -2,6 +2,7 @@
 
 import textwrap
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -46,7 +47,14 @@ def gather(
     case_class: type[Case], files: Iterable[Path], pairs: Iterable[Sequence[str]]
 ) -> dict[str, Any]:
     """The values from each ``-f`` in turn, then from each ``-p``. Later ones win."""
-    values = {name: value for file in files for name, value in read(file).items()}
+    values: dict[str, Any] = {}
+    for listed in map(read, files):
+        values |= listed
+        if case_class.edition(listed):  # a template lists every value, and gives only its changes
+            for name in listed:
+                with suppress(InputError):  # a later value may mend it
+                    if not case_class(**{name: listed[name]}).changed(name):
+                        del values[name]
     values |= {name: value for name, value in pairs}  # noqa: C416
     for name in values:
         one_of("parameter", name, case_class.model_fields)
@@ -57,12 +65,13 @@ def template(paper: str, case: Case) -> str:
     """A case as a commented file that ``-f`` takes back."""
     lines = [f"# {case.title}", f"# mtlib run {paper} -f THIS_FILE --out FOLDER"]
     defaults = type(case)().model_dump(mode="json")
-    for name, value in case.model_dump(mode="json").items():
-        comment = f"{type(case).model_fields[name].description}."
+    values = case.model_dump(mode="json")
+    for name, field in type(case).model_fields.items():
+        comment = f"{field.description}."
         comment += f" Unit: {unit}." if (unit := case.unit(name)) else ""
         comment += f" Default: {_yaml(defaults[name])}."
         lines += ["", *textwrap.wrap(comment, 88, initial_indent="# ", subsequent_indent="# ")]
-        lines.append(f"{name}: {_yaml(value)}")
+        lines.append(f"{name}: {_yaml(values[name])}")
     return "\n".join(lines) + "\n"
 
 

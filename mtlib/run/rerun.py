@@ -3,8 +3,9 @@
 import json
 import shutil
 from pathlib import Path
+from typing import Any
 
-from mtlib.papers.case import Case
+from mtlib.papers.case import GIVEN, Case
 from mtlib.run import kernel, notebooks, output, parameters, report
 
 _MANIFEST = ".mtlib-files"  # lets --force tell an earlier run's files from the user's own
@@ -25,15 +26,23 @@ def run(paper: str, case: Case, out: Path, force: bool) -> str:
             (stage / copy).parent.mkdir(parents=True)
             shutil.copyfile(given[name], stage / copy)
         notebook = notebooks.for_rerun(notebooks.load(paper), case.title)
-        notebook = kernel.execute(notebook, paper, stage, case.model_dump(mode="json"))
+        values = case.model_dump(mode="json") | {GIVEN: sorted(case.model_fields_set)}
+        notebook = kernel.execute(notebook, paper, stage, values)
         notebooks.write(notebook, stage / notebook_name)
         repeat = case.replace(**{name: out / copy for name, copy in copies.items()})
         (stage / "parameters.yaml").write_text(parameters.template(paper, repeat), "utf-8")
         (stage / "report.html").write_text(report.html(notebook, case.title), "utf-8")
         listing = "\n".join(file.as_posix() for file in output.files_under(stage))
         (stage / _MANIFEST).write_text(listing, "utf-8")
-    advice = json.loads((out / "results.json").read_text("utf-8"))["recommendation"]
-    return f"{advice}\n\nThe report is {out / 'report.html'}."
+        summary = _summary(case, json.loads((stage / "results.json").read_text("utf-8")))
+    return f"{summary}\n\nThe report is {out / 'report.html'}."
+
+
+def _summary(case: Case, results: dict[str, Any]) -> str:
+    """The advice, then what qualifies it, for the terminal."""
+    warnings = [f"Warning: {warning}" for warning in results["warnings"]]
+    paragraphs = [results["recommendation"], *warnings, case.basis(), "\n".join(case.notes())]
+    return "\n\n".join(filter(None, paragraphs))
 
 
 def _earlier_files(out: Path) -> list[Path]:

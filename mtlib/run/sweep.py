@@ -190,11 +190,10 @@ def _read_journal(path: Path, heading: str, force: bool) -> dict[int, dict[str, 
 def _tidy_table(
     inputs: pd.DataFrame, rows: list[dict[str, Any]], model: type[Case]
 ) -> pd.DataFrame:
-    """Inputs, results, then the error. A result named like an input gets the prefix ``result_``."""
+    """Inputs, results, error, warnings. A result named like an input gets ``result_`` before it."""
     results = pd.DataFrame(rows, dtype=object)
-    names = dict.fromkeys(
-        [*model.headline, *results.columns.drop("error", errors="ignore"), "error"]
-    )
+    last = ["error", "warnings"]
+    names = dict.fromkeys([*model.headline, *results.columns.drop(last, errors="ignore"), *last])
     results = results.reindex(columns=list(names))
-    inputs = inputs.rename(columns={"error": "input_error"})
+    inputs = inputs.rename(columns={name: f"input_{name}" for name in last})
     return inputs.join(results.rename(columns=lambda n: f"result_{n}" if n in inputs else n))

@@ -24,9 +24,11 @@ def solve_batch(paper: str, batch: Batch) -> Batch:
     rows = []
     for index, values in batch:
         try:
-            result = papers.case_class(paper)(**values).solve().as_dict()
+            case = papers.case_class(paper)(**values)
+            result = case.solve()
+            fields = result.as_dict() | {"warnings": " ".join(case.warnings(result))}
             row = {
-                name: cell for name, value in result.items() if (cell := _cell(value)) is not None
+                name: cell for name, value in fields.items() if (cell := _cell(value)) is not None
             }
         except (InputError, InfeasibleError) as error:
             row = {"error": str(error)}

@@ -6,10 +6,11 @@ from typing import Literal
 
 import pandas as pd
 
-from mtlib import papers, resources, tables
+from mtlib import resources, tables
 from mtlib.errors import InputError, one_of
 from mtlib.papers import case
 from mtlib.papers.case import parameter
+from mtlib.papers.files import TableCase
 from mtlib.resources import Aims, Plan, Plant
 from mtlib.resources.plant import MINUTES, require_feasible
 from mtlib.result import readable
@@ -18,7 +19,7 @@ _Unit = Literal["second", "minute", "hour", "day"]
 _TIMES = ["inspection_time", "service_time", "test_time", "mttr"]
 
 
-class Case(case.Case):
+class Case(TableCase):
     """The parameters of `mtlib.resources`."""
 
     title = "How much labour, stock and preventive work a plant needs"
@@ -48,18 +49,17 @@ class Case(case.Case):
     prevention: tuple[float, ...] = parameter(
         (0.3, 0.4, 0.3), "Share of failures that full inspection, service, testing prevent"
     )
-    time_limit: float = parameter(60, "The longest that a search may take", "seconds", gt=0)
+    time_limit: float = parameter(
+        60, "The longest that a search may take", "seconds", setting=True, gt=0
+    )
 
     @cached_property
     def _tables(self) -> dict[str, pd.DataFrame]:
-        read = {
-            "machines": tables.read_machines(self.machines or papers.path("ghayebloo", "machines"))
-        }
+        read = {"machines": self.read_table(tables.read_machines, "machines")}
         if self.spare_parts or not self.machines:
-            source = self.spare_parts or papers.path("ghayebloo", "spare_parts")
-            read["spare_parts"] = tables.read_spare_parts(source)
+            read["spare_parts"] = self.read_table(tables.read_spare_parts, "spare_parts")
         if self.faults:
-            read["faults"] = tables.read_faults(self.faults)
+            read["faults"] = self.read_table(tables.read_faults, "faults")
         return read
 
     def _converted(self, table: str, column: str, unit: str) -> pd.Series:
@@ -113,7 +113,7 @@ class Case(case.Case):
             self.plant, self.aims, **self.pick("labour_cost", "time_limit")
         )
 
-    def recommendation(self, result: Plan) -> str:
+    def _advice(self, result: Plan) -> str:
         counts = result.machines[["inspections", "services", "tests", "reserves"]].sum()
         reserves = f" and {counts['reserves']:,} reserve systems" if counts["reserves"] else ""
         text = (

@@ -5,9 +5,7 @@ from dataclasses import fields
 from functools import cached_property
 from pathlib import Path
 
-import pandas as pd
-
-from mtlib import fit, imperfect_pm, tables
+from mtlib import fit, imperfect_pm
 from mtlib.imperfect_pm import Equipment, Plan
 from mtlib.papers.case import parameter
 from mtlib.papers.records import FittedCase
@@ -37,13 +35,10 @@ class Case(FittedCase):
     count_effect: float = parameter(0.005, "b: more makes later PMs weaker", ge=0)
     min_availability: float = parameter(0.9, "The least availability allowed", "0 to 1", ge=0, le=1)
 
-    def _read_records(self) -> pd.DataFrame | None:
-        return tables.read_repairs(self.repairs) if self.repairs else None
-
     @cached_property
     def fitted(self) -> fit.PowerLawFit | None:
         """The fit to the `repairs`, if they are given."""
-        return None if self.records is None else fit.from_repairs(self.records)
+        return None if self.records is None else self._fit_repairs(fit.from_repairs)
 
     @cached_property
     def equipment(self) -> Equipment:
@@ -58,7 +53,7 @@ class Case(FittedCase):
         assert self.fitted
         return self.replace(repairs=None, **self.fitted.plausible()[k]._asdict()).solve()
 
-    def recommendation(self, result: Plan) -> str:
+    def _advice(self, result: Plan) -> str:
         outcome = f"{readable(result.cost_rate)} per {self.clock}"
         outcome += f", with an availability of {result.availability:.2%}"
         if math.isinf(result.interval):

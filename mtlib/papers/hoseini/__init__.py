@@ -81,7 +81,7 @@ class Case(LifetimeCase):
     def solve(self) -> Choice:
         return intervals.optimal_choice(self.table, self.supply, self.aims)
 
-    def recommendation(self, result: Choice) -> str:
+    def _advice(self, result: Choice) -> str:
         text = (
             f"replace the part at failure or at an age of {self.span(result.interval)}, and order "
             f"{result.order_quantity:,} at a time. Replacements then cost "

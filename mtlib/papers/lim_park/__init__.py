@@ -34,7 +34,7 @@ class Case(LifetimeCase):
         supply = self.pick("lead_time", "service_level")
         return spares.optimal_policy(self.life, **self.costs, **supply)
 
-    def recommendation(self, result: spares.SparesPolicy) -> str:
+    def _advice(self, result: spares.SparesPolicy) -> str:
         never = spares.cost_rate(self.life, math.inf, result.order_quantity, **self.costs)
         if result.cost_rate >= never * (1 - 1e-9):
             action, saving = "Run to failure: planned replacement saves nothing here.", ""

@@ -48,22 +48,26 @@ class Case(FittedCase):
     min_reliability: float | None = parameter(None, "Least reliability", "0 to 1", ge=0, le=1)
     min_availability: float | None = parameter(None, "Least availability", "0 to 1", ge=0, le=1)
     front_tolerance: float | None = parameter(
-        0.02, "Tolerance of the trade-off chart; null leaves it out", "share", ge=0, le=1
+        0.02,
+        "Tolerance of the trade-off chart; null leaves it out",
+        "share",
+        setting=True,
+        ge=0,
+        le=1,
     )
-    time_limit: float = parameter(60, "The longest that a search may take", "seconds", gt=0)
-
-    def _read_records(self) -> pd.DataFrame | None:
-        return tables.read_repairs(self.repairs) if self.repairs else None
+    time_limit: float = parameter(
+        60, "The longest that a search may take", "seconds", setting=True, gt=0
+    )
 
     @cached_property
     def fitted(self) -> dict[str, fit.PowerLawFit]:
         """The fit for each component in the `repairs`."""
-        return {} if self.records is None else fit.by_component(self.records)
+        return {} if self.records is None else self._fit_repairs(fit.by_component)
 
     @cached_property
     def _table(self) -> pd.DataFrame:
         source = self.components or papers.path("moghaddam", "components")
-        table = tables.read_components(source, fitted=self.fitted)
+        table = self.read_table(tables.read_components, "components", fitted=self.fitted)
         for name in sorted(set(self.fitted) - set(table["component"])):
             raise InputError(f"repairs names component {name!r}, which is not in {source.name}")
         return table
@@ -113,7 +117,7 @@ class Case(FittedCase):
         quick = self.replace(time_limit=self.time_limit / 12)
         return quick._optimize(self._machine({n: f.plausible()[k] for n, f in self.fitted.items()}))
 
-    def recommendation(self, result: Optimum) -> str:
+    def _advice(self, result: Optimum) -> str:
         action = "Run to failure: repair what fails, and plan no maintenance."
         if stops := result.shutdowns:
             jobs = result.actions.to_numpy()

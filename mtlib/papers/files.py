@@ -1,0 +1,57 @@
+"""Cases that read the user's tables."""
+
+import inspect
+from collections.abc import Callable
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from mtlib.papers.case import Case, parameter
+
+__all__: list[str] = []
+
+FILE_OPTIONS = ("columns", "sheet", "encoding")
+RECORD_OPTIONS = ("fixed_shape", "failure_mode", "where", "observed_until")
+
+
+class TableCase(Case):
+    """A case with parameters that are tables, and the options that settle how they are read."""
+
+    columns: dict[str, str] | None = parameter(
+        None, "Our names for a table's columns, each with its heading in the file", since=2
+    )
+    sheet: str | dict[str, str] | None = parameter(
+        None, "The sheet of a workbook, or one for each table by the table's name", since=2
+    )
+    encoding: str | None = parameter(None, "The code page of a text file, such as cp1250", since=2)
+
+    @classmethod
+    def __pydantic_init_subclass__(cls, **options: Any) -> None:
+        """List the options for reading and fitting last, after the model's own parameters."""
+        super().__pydantic_init_subclass__(**options)
+        for name in (*RECORD_OPTIONS, *FILE_OPTIONS):
+            if name in cls.model_fields:
+                cls.model_fields[name] = cls.model_fields.pop(name)
+
+    @property
+    def files(self) -> dict[str, Path]:
+        """The tables that the user gave, by their parameters."""
+        return {name: value for name, value in self if isinstance(value, Path)}
+
+    @cached_property
+    def _frames(self) -> dict[str, pd.DataFrame]:
+        return {}
+
+    def read_table(
+        self, reader: Callable[..., pd.DataFrame], name: str, **options: Any
+    ) -> pd.DataFrame:
+        """Read the table that a parameter names, or else the paper's own table of that name."""
+        if name not in self.files:
+            return reader(Path(inspect.getfile(type(self))).with_name(f"{name}.csv"), **options)
+        self._frames[name] = reader(self.files[name], **options)
+        return self._frames[name]
+
+    def unused(self) -> set[str]:
+        return super().unused() | (set() if self.files else set(FILE_OPTIONS))
