@@ -13,13 +13,14 @@ NEEDED = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["depend
 BASE = {"errors", "result"}
 TOOLS = {"lifetime", "ahp", "goals", "fit", "tables", "simulate"}
 MODELS = {"replacement", "spares", "intervals", "imperfect_pm", "schedule", "resources"}
-DISPLAY = {"show", "plots", "scorecard", "export"}
+DISPLAY = {"show", "plots", "scorecard", "exercises", "export"}
 ALLOWED = (
     {name: set() for name in BASE}
     | dict.fromkeys([*TOOLS, "__init__"], BASE)
     | dict.fromkeys(MODELS, BASE | TOOLS - {"simulate"} | {"replacement"})
     | {"papers": BASE | TOOLS | MODELS}
     | dict.fromkeys(DISPLAY, BASE | TOOLS | MODELS | {"papers", "export"})
+    | {"exercises": BASE | {"papers", "show"}}
     | dict.fromkeys(["run", "__main__"], BASE | TOOLS | DISPLAY | {"papers", "run"})
 )
 

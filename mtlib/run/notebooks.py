@@ -43,9 +43,8 @@ def tagged(cell: NotebookNode, *tags: str) -> bool:
 
 def for_rerun(notebook: NotebookNode, title: str) -> NotebookNode:
     """Keep the user's case, under a title, and put the model after it."""
-    kept = [
-        c for c in notebook.cells if not tagged(c, "paper", "classroom", "exercise", "solution")
-    ]
+    left_out = ["paper", "classroom", "exercise", "solution", "check"]
+    kept = [cell for cell in notebook.cells if not tagged(cell, *left_out)]
     heading = new_markdown_cell(f"# {title}", id="title")
     notebook.cells = [heading, *sorted(kept, key=lambda cell: tagged(cell, "model"))]
     return notebook
