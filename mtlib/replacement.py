@@ -1,18 +1,21 @@
-"""Age replacement: a unit is renewed when it fails or reaches a set age, whichever comes first."""
+"""Age replacement: a unit is renewed when it fails or reaches a set age, whichever comes first.
+
+Beside it stands block replacement, which renews the unit on a fixed calendar, whatever its age.
+"""
 
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import optimize, special
+from scipy import fft, optimize, special
 
 from mtlib import lifetime
-from mtlib.errors import InputError
+from mtlib.errors import InputError, number
 from mtlib.lifetime import Floats, Lifetime
 from mtlib.result import Result
 
-__all__ = ["AgePolicy", "availability", "cost_rate", "optimal_age"]
+__all__ = ["AgePolicy", "availability", "block_cost_rate", "cost_rate", "optimal_age"]
 
 
 @dataclass(frozen=True)
@@ -81,6 +84,57 @@ def availability(
     """
     length = cycle_length(life, age, preventive_time=preventive_time, failure_time=failure_time)
     return lifetime.truncated_mean(life, age) / length
+
+
+def expected_failures(life: Lifetime, span: float, *, failure_time: float = 0) -> float:
+    """Mean number of failures within `span` of a new unit's start: the renewal function.
+
+    Each failure stops the unit for `failure_time`, and a new one then starts. The time between
+    starts is put on a grid that keeps its mean, which is good to about one part in 10,000.
+
+    >>> from scipy.stats import expon
+    >>> round(expected_failures(expon(scale=0.5), 3), 4)
+    6.0
+    """
+    points = 8192
+    grid, step = np.linspace(0, number("span", span, above=0), points + 1, retstep=True)
+    stop = number("failure_time", failure_time, at_least=0)
+    edges = np.append(grid, span + step)
+    within = np.minimum(edges, stop) + lifetime.truncated_mean(life, np.maximum(edges - stop, 0))
+    longer = np.diff(within) / step  # the chance that the next start is beyond each point
+    # The starts at each point are the power series 1 / ((1 − z) longer(z)). Damping the terms
+    # keeps the transform from wrapping round.
+    damping, size = 1e-3 ** (np.arange(points + 1) / points), 4 * points
+    inverse = fft.irfft(1 / fft.rfft(longer * damping, size), size)[: points + 1] / damping
+    starts = np.cumsum(inverse)
+    with np.errstate(over="ignore"):
+        return float(starts @ life.cdf(grid[::-1]))
+
+
+def block_cost_rate(
+    life: Lifetime,
+    interval: float,
+    *,
+    preventive_cost: float,
+    failure_cost: float,
+    preventive_time: float = 0,
+    failure_time: float = 0,
+) -> float:
+    """Long-run cost per unit of time of replacing at shutdowns `interval` apart, and at failure.
+
+    A shutdown starts on time, even during a repair, and `preventive_time` is part of the interval.
+
+    >>> from scipy.stats import expon
+    >>> round(block_cost_rate(expon(scale=10), 2, preventive_cost=1, failure_cost=5), 4)
+    1.0
+    """
+    planned = number("preventive_cost", preventive_cost, at_least=0)
+    failed = number("failure_cost", failure_cost, at_least=0)
+    stop = number("preventive_time", preventive_time, at_least=0)
+    if number("interval", interval) <= stop:
+        raise InputError("interval must be longer than preventive_time, or the unit never runs")
+    failures = expected_failures(life, interval - stop, failure_time=failure_time)
+    return (planned + failed * failures) / interval
 
 
 def optimal_age(

@@ -3,7 +3,7 @@ import pytest
 from pytest import approx
 from scipy import integrate, optimize, stats
 
-from mtlib import InputError, lifetime, replacement
+from mtlib import InputError, lifetime, replacement, simulate
 
 COSTS = {"preventive_cost": 1, "failure_cost": 5}
 LIVES = [
@@ -112,3 +112,28 @@ def test_other_lifetimes_broadcast():
 def test_bad_input_is_named(life, changes, cause):
     with pytest.raises(InputError, match=cause):
         replacement.optimal_age(life, **COSTS | changes)
+
+
+@pytest.mark.parametrize("span", [1e-3, 0.5, 7, 300, 1e6])
+@pytest.mark.parametrize("shape", [0.3, 1, 2, 40])
+def test_expected_failures_agree_with_sums_of_gamma_lives(shape, span):
+    k, life = np.arange(1, 5000), stats.gamma(shape, scale=1 / shape)
+    exact = stats.gamma(k * shape, scale=1 / shape).cdf(span - 0.1 * (k - 1)).sum()
+    found = replacement.expected_failures(life, span, failure_time=0.1)
+    assert found == approx(exact if span < 1e6 else span / 1.1, rel=2e-4)
+
+
+@pytest.mark.parametrize("life", LIVES)
+@pytest.mark.parametrize(("lives", "repair"), [(0.8, 0), (0.8, 2), (4, 0.3)])
+def test_block_replacement_agrees_with_simulation(life, lives, repair):
+    interval = lives * life.mean()
+    jobs = COSTS | {"preventive_time": interval / 10, "failure_time": repair * life.mean()}
+    run = simulate.block_replacement(life, interval=interval, **jobs, periods=20_000)
+    assert replacement.block_cost_rate(life, interval, **jobs) == approx(
+        run.cost_rate.value, abs=4 * run.cost_rate.standard_error
+    )
+
+
+def test_a_shutdown_cannot_fill_its_interval():
+    with pytest.raises(InputError, match="longer than preventive_time"):
+        replacement.block_cost_rate(LIVES[0], 1, **COSTS, preventive_time=1)

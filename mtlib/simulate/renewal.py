@@ -1,4 +1,4 @@
-"""Simulate age replacement in which replacements take time."""
+"""Simulate replacement by age and by the calendar, in which replacements take time."""
 
 from dataclasses import dataclass, field
 from typing import Any
@@ -60,4 +60,53 @@ def age_replacement(
         residual_life=ratio(lives - up, ~failed) if not failed.all() else Estimate(np.nan, np.nan),
         reliability=mean(~failed),
         history=pd.DataFrame(events).head(1000),
+    )
+
+
+@dataclass(frozen=True)
+class BlockRun(Result):
+    """The long-run cost, the mean number of failures between shutdowns, and the first units."""
+
+    cost_rate: Estimate
+    failures: Estimate
+    history: pd.DataFrame = field(repr=False)
+
+
+def block_replacement(
+    life: Any,
+    *,
+    interval: float,
+    preventive_cost: float,
+    failure_cost: float,
+    preventive_time: float,
+    failure_time: float,
+    periods: int = 200_000,
+    seed: int = 0,
+) -> BlockRun:
+    """Replace at each failure, and at shutdowns `interval` apart, which start on time.
+
+    >>> from scipy.stats import expon
+    >>> run = block_replacement(expon(), interval=2, preventive_cost=1, failure_cost=2,
+    ...                         preventive_time=0, failure_time=0)
+    >>> f"{run.failures:.1f}"
+    '2.0 ± 0.0'
+    """
+    number("interval", interval, above=preventive_time)
+    size, rng = whole_number("periods", periods, at_least=2), np.random.default_rng(seed)
+    failures, units = np.zeros(size), []
+    period, start = np.arange(size), np.full(size, float(preventive_time))
+    while period.size:  # one more unit in each period that has time left
+        end = start + life.rvs(size=period.size, random_state=rng)
+        failed = end < interval
+        failures[period] += failed
+        early = period < 100
+        times = np.array([start, np.minimum(end, interval)])[:, early] + period[early] * interval
+        units.append(np.vstack([times, failed[early]]))
+        going = end + failure_time < interval
+        period, start = period[going], end[going] + failure_time
+    history = pd.DataFrame(np.hstack(units).T, columns=["installed", "removed", "failed"])
+    return BlockRun(
+        cost_rate=mean((preventive_cost + failure_cost * failures) / interval),
+        failures=mean(failures),
+        history=history.astype({"failed": bool}).sort_values("installed", ignore_index=True),
     )
