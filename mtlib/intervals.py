@@ -1,12 +1,14 @@
-"""Choose one of the permitted shutdown intervals and an order quantity, after Hoseini et al.
+"""Choose one of the permitted replacement intervals and an order quantity, after Hoseini et al.
 
 The steps are `criteria`, `screen`, `scores`, and then `optimal_choice`, which solves a
-lexicographic goal programme.
+lexicographic goal programme by comparing the few pairs that can be best. `programme` is the same
+problem in Pyomo.
 """
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -21,8 +23,11 @@ __all__ = ["Aims", "Choice", "Supply", "criteria", "optimal_choice", "scores", "
 
 #: The criteria, and whether more of each is better.
 CRITERIA = {"cost_rate": False, "availability": True, "residual_life": False, "reliability": True}
+GOALS = (*CRITERIA, "score", "inventory_cost")
 LEVELS = ("limits", "joint", "criteria")
 MAX_INTERVALS, MAX_PAIRS = 500, 100_000
+#: Penalties this close, as a share, are equal, so that rounding in another unit decides nothing.
+TIE = 1e-9
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -52,13 +57,34 @@ class Supply:
         """The smallest order that covers the horizon's planned replacements, Eq. (15)."""
         return math.ceil(self.horizon / interval * (1 - 1e-12))
 
+    def purchase_cost(self, cycle_length: float) -> float:
+        """The price of the parts that the horizon uses, Eq. (13)."""
+        return self.part_cost * self.horizon / cycle_length
+
+    def economic_quantity(self, cycle_length: float) -> int:
+        """The smallest order of least inventory cost: Q (Q + 1) ≥ 2 × demand × c_o / c_h."""
+        ratio = self.order_cost / self.holding_cost if self.order_cost else 0
+        root = (math.sqrt(1 + 8 * ratio * self.horizon / cycle_length) - 1) / 2
+        return max(1, math.ceil(root * (1 - 1e-12)))
+
+    def largest_quantity(self, cycle_length: float, cost: float) -> int:
+        """The largest order whose inventory cost is within `cost`, or else the economic one."""
+        economic = self.economic_quantity(cycle_length)
+        if not self.holding_cost or self.inventory_cost(cycle_length, economic) >= cost:
+            return economic
+        half = cost / self.holding_cost  # half the sum of the roots of a quadratic in Q
+        product = 2 * self.horizon / cycle_length * self.order_cost / self.holding_cost
+        root = half * (1 + math.sqrt(max(0, 1 - product / half / half)))
+        return math.floor(min(root * (1 + 1e-12), 1e18))
+
 
 @dataclass(frozen=True, kw_only=True)
 class Aims:
     """The goals g₁ to g₆, a weight for each, and the order of the three levels.
 
     The levels are ``"limits"`` (budget and cover), ``"joint"`` (score and inventory cost) and
-    ``"criteria"``. Only a miss on the bad side counts, as a share of the goal.
+    ``"criteria"``. Only a miss on the bad side counts, as a share of the goal. A goal of 0 or
+    less asks for the least: the miss is counted from 0, as a share of the worst interval's value.
     """
 
     cost_rate: float
@@ -73,8 +99,10 @@ class Aims:
     def __post_init__(self) -> None:
         if sorted(self.priorities) != sorted(LEVELS):
             raise InputError(f"priorities must name each of {', '.join(LEVELS)} once")
-        if len(self.weights) != 6:
+        if len([number("a goal's weight", w, at_least=0) for w in self.weights]) != 6:
             raise InputError("the goals need six weights")
+        for name in GOALS:
+            number(f"the goal for {name}", getattr(self, name))
 
 
 @dataclass(frozen=True)
@@ -136,6 +164,7 @@ def screen(table: pd.DataFrame, **bounds: float | None) -> pd.DataFrame:
         key = f"{'min' if more else 'max'}_{name}"
         if (bound := bounds.pop(key, None)) is not None:
             within = table[name] >= bound if more else table[name] <= bound
+            within |= np.isclose(table[name], bound, rtol=1e-12, atol=0)
             if not within.any():
                 best = table[name].max() if more else table[name].min()
                 raise InfeasibleError(
@@ -148,41 +177,81 @@ def screen(table: pd.DataFrame, **bounds: float | None) -> pd.DataFrame:
     return table
 
 
+def _merits(table: pd.DataFrame, criterion: str) -> pd.Series:
+    """A criterion turned so that more is better."""
+    values = table[criterion] / (table[criterion].max() or 1)
+    values = np.maximum(values, 1e-100)  # a reliability can underflow to 0
+    return values if CRITERIA[criterion] else 1 / values
+
+
 def comparisons(table: pd.DataFrame, criterion: str) -> pd.DataFrame:
     """How many times better each row's interval is than each column's, as in Tables 1–4."""
-    values = np.maximum(table[criterion], 1e-100)  # a reliability can underflow to 0
-    matrix = ahp.ratio_matrix(values if CRITERIA[criterion] else 1 / values)
+    matrix = ahp.ratio_matrix(_merits(table, criterion))
     return pd.DataFrame(matrix, table.index, table.index.rename(None))
 
 
 def scores(table: pd.DataFrame, weights: Sequence[float] = (1, 1, 1, 1)) -> pd.DataFrame:
-    """The AHP weight of each interval on each criterion, Eq. (5), and its ``score``, Eq. (6)."""
+    """The AHP weight of each interval on each criterion, Eq. (5), and its ``score``, Eq. (6).
+
+    The `comparisons` are quotients of merits, so a weight is the interval's share of all the merit.
+    """
     shares = np.array([number("a criterion's weight", w, at_least=0) for w in weights])
     if len(shares) != len(CRITERIA) or not shares.any():
         raise InputError("the criteria need four weights, not all 0")
-    local = pd.DataFrame(
-        {c: ahp.priorities(comparisons(table, c), "column_mean").weights for c in CRITERIA},
-        index=table.index,
-    )
+    merits = pd.DataFrame({name: _merits(table, name) for name in CRITERIA})
+    local = merits / merits.sum()
     return local.assign(score=local @ shares / shares.sum())
 
 
-def _quantities(interval: float, cycle_length: float, supply: Supply, aims: Aims) -> range:
-    """Every Q that can be best: those between the economic order quantity and full cover."""
-    demand = supply.horizon / cycle_length
-    economic = math.sqrt(2 * demand * supply.order_cost / (supply.holding_cost or 1))
-    cover = supply.least_quantity(interval)
-    least = max(1, math.floor(economic))
-    least = max(least, cover) if aims.priorities[0] == "limits" else least
-    return range(least, max(cover, math.ceil(economic)) + 1)
+def _goals(
+    table: pd.DataFrame, supply: Supply, aims: Aims, pairs: Sequence[tuple[float, int]]
+) -> dict[str, list[goals.Goal]]:
+    """Each level's goals, free of units. An expression is an array, with a value for each pair."""
+    cycles = table["cycle_length"].to_dict()
+    rows = table.loc[[t for t, _ in pairs]]
+
+    def goal(values: Any, target: float, side: str, weight: float, worst: float) -> goals.Goal:
+        size = target if target > 0 else worst or 1
+        return goals.Goal(np.asarray(values) / size, max(target, 0) / size, **{side: weight})
+
+    def of_interval(name: str, side: str) -> goals.Goal:
+        weight = aims.weights[GOALS.index(name)]
+        return goal(rows[name], getattr(aims, name), side, weight, table[name].abs().max())
+
+    purchases = [supply.purchase_cost(cycles[t]) for t, _ in pairs]
+    inventory = [supply.inventory_cost(cycles[t], q) for t, q in pairs]
+    dearest = max(supply.inventory_cost(c, _covering(t, c, supply)) for t, c in cycles.items())
+    return {
+        "limits": [
+            goal(purchases, supply.budget, "over", 1, max(purchases)),  # Eq. (24)
+            goal([q * t for t, q in pairs], supply.horizon, "under", 1, 0),  # Eq. (26)
+        ],
+        "joint": [
+            of_interval("score", "under"),  # Eq. (22)
+            goal(inventory, aims.inventory_cost, "over", aims.weights[5], dearest),  # Eq. (23)
+        ],
+        "criteria": [  # Eqs. (18)–(21)
+            of_interval(name, "under" if more else "over") for name, more in CRITERIA.items()
+        ],
+        "ties": [goal(inventory, 0, "over", 1, min(inventory))],
+    }
+
+
+def _covering(interval: float, cycle_length: float, supply: Supply) -> int:
+    """The cheapest order that covers the horizon."""
+    return max(supply.least_quantity(interval), supply.economic_quantity(cycle_length))
 
 
 def programme(
     table: pd.DataFrame, supply: Supply, aims: Aims
 ) -> tuple[pyo.ConcreteModel, dict[str, list[goals.Goal]]]:
     """Eqs. (17)–(27). A binary for each pair of interval and Q makes them linear, exactly."""
-    cycle = table["cycle_length"].to_dict()
-    options = {t: _quantities(t, cycle[t], supply, aims) for t in cycle}
+    options = {
+        t: range(supply.economic_quantity(cycle), _covering(t, cycle, supply) + 1)
+        for t, cycle in table["cycle_length"].items()
+    }
+    if aims.priorities[0] == "limits":
+        options = {t: quantities[-1:] for t, quantities in options.items()}
     if sum(map(len, options.values())) > MAX_PAIRS:
         raise InputError(f"there are over {MAX_PAIRS:,} pairs of interval and order quantity")
 
@@ -191,31 +260,35 @@ def programme(
     model.choose = pyo.Var(model.pairs, domain=pyo.Binary)
     model.one_pair = pyo.Constraint(expr=sum(model.choose.values()) == 1)
 
-    def goal(values: list[float], target: float, side: str, weight: float = 1) -> goals.Goal:
-        chosen = sum(v * x for v, x in zip(values, model.choose.values(), strict=True))
-        size = abs(target) or max(map(abs, values)) or 1
-        return goals.Goal(chosen / size, target / size, **{side: weight})
+    def chosen(values: np.ndarray) -> Any:
+        return sum(v * x for v, x in zip(values.tolist(), model.choose.values(), strict=True))
 
-    def of_interval(name: str) -> list[float]:
-        return table[name][[t for t, _ in model.pairs]].tolist()
-
-    purchases = [supply.part_cost * supply.horizon / cycle[t] for t, _ in model.pairs]
-    inventory = [supply.inventory_cost(cycle[t], q) for t, q in model.pairs]
     return model, {
-        "limits": [
-            goal(purchases, supply.budget, "over"),  # Eq. (24)
-            goal([q * t for t, q in model.pairs], supply.horizon, "under"),  # Eq. (26)
-        ],
-        "joint": [
-            goal(of_interval("score"), aims.score, "under", aims.weights[4]),  # Eq. (22)
-            goal(inventory, aims.inventory_cost, "over", aims.weights[5]),  # Eq. (23)
-        ],
-        "criteria": [  # Eqs. (18)–(21)
-            goal(of_interval(name), getattr(aims, name), "under" if more else "over", weight)
-            for (name, more), weight in zip(CRITERIA.items(), aims.weights, strict=False)
-        ],
-        "ties": [goal(inventory, 0, "over")],
+        name: [replace(goal, expression=chosen(goal.expression)) for goal in level]
+        for name, level in _goals(table, supply, aims, list(model.pairs)).items()
     }
+
+
+def _contenders(table: pd.DataFrame, supply: Supply, aims: Aims) -> list[tuple[float, int]]:
+    """The pairs that can be best, longest interval first.
+
+    Q enters two goals only. Cover wants it large, and the inventory cost is convex in it. So it
+    is the economic quantity, the cheapest that covers, or as near to that as the cost's goal lets.
+    """
+    pairs = []
+    for t, cycle in table["cycle_length"].sort_index(ascending=False).items():
+        covering = _covering(t, cycle, supply)
+        nearest = min(covering, supply.largest_quantity(cycle, aims.inventory_cost))
+        pairs += [(t, q) for q in sorted({supply.economic_quantity(cycle), nearest, covering})]
+    return pairs
+
+
+def _penalties(level: Sequence[goals.Goal]) -> np.ndarray:
+    """A level's penalty for each pair."""
+    excess = np.array([goal.expression - goal.target for goal in level])
+    excess[abs(excess) < 1e-12] = 0  # a goal that is met but for rounding
+    under, over = np.array([(goal.under, goal.over) for goal in level]).T
+    return under @ np.maximum(-excess, 0) + over @ np.maximum(excess, 0)
 
 
 def evaluate(
@@ -225,14 +298,15 @@ def evaluate(
     row = table.loc[interval]
     return {name: float(row[name]) for name in [*CRITERIA, "score"]} | {
         "inventory_cost": float(supply.inventory_cost(row["cycle_length"], quantity)),
-        "purchase_cost": float(supply.part_cost * supply.horizon / row["cycle_length"]),
+        "purchase_cost": float(supply.purchase_cost(row["cycle_length"])),
     }
 
 
 def optimal_choice(table: pd.DataFrame, supply: Supply, aims: Aims) -> Choice:
     """Solve the goal programme for a table of `criteria` that has a ``score`` column.
 
-    Of choices that tie on all three levels, the one of least inventory cost wins.
+    Of choices that tie on all three levels, the one of least inventory cost wins, and then the
+    longest interval.
 
     Raises
     ------
@@ -252,14 +326,18 @@ def optimal_choice(table: pd.DataFrame, supply: Supply, aims: Aims) -> Choice:
     >>> choice.interval, choice.order_quantity
     (0.5, 24)
     """
-    least = supply.part_cost * supply.horizon / table["cycle_length"].max()
-    if aims.priorities[0] == "limits" and least > supply.budget:
+    least = supply.purchase_cost(table["cycle_length"].max())
+    if aims.priorities[0] == "limits" and least > supply.budget * (1 + 1e-12):
         raise InfeasibleError(
             f"budget {readable(supply.budget)} cannot be met: "
             f"the interval that uses the fewest parts needs {readable(least, 8)}"
         )
-    model, levels = programme(table, supply, aims)
-    reached = goals.solve(model, [levels[name] for name in (*aims.priorities, "ties")])
-    interval, quantity = next(pair for pair, x in model.choose.items() if x.value == 1)
-    achieved = evaluate(table, supply, interval, quantity)
-    return Choice(interval, quantity, **achieved, levels=reached.levels[:3])
+    pairs = _contenders(table, supply, aims)
+    levels = _goals(table, supply, aims, pairs)
+    penalties = [_penalties(levels[name]) for name in (*aims.priorities, "ties")]
+    left = np.arange(len(pairs))
+    for penalty in penalties:
+        left = left[penalty[left] <= penalty[left].min() * (1 + TIE)]
+    interval, quantity = pairs[left[0]]
+    reached = tuple(float(penalty[left[0]]) for penalty in penalties[:3])
+    return Choice(interval, quantity, **evaluate(table, supply, interval, quantity), levels=reached)
