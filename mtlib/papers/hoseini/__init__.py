@@ -1,23 +1,42 @@
-"""Hoseini et al.: one of the permitted shutdown intervals, and an order quantity."""
+"""Hoseini et al.: one of the permitted replacement intervals, and an order quantity."""
 
 import math
+from dataclasses import dataclass
 from functools import cached_property
 
 import pandas as pd
 
-from mtlib import intervals, replacement
-from mtlib.intervals import Aims, Choice, Supply
+from mtlib import intervals, replacement, simulate
+from mtlib.intervals import GOALS, Aims, Choice, Supply
 from mtlib.papers.case import parameter
 from mtlib.papers.records import LifetimeCase
 from mtlib.result import readable
 
-_GOALS = [*intervals.CRITERIA, "score", "inventory_cost"]
+#: A list is questioned if its cheapest interval costs this many times what another age would,
+#: or if no interval is reached by this share of the parts.
+FAR, FEW = 2, 0.01
+#: A listed interval is named if it saves this share of the chosen one's cost.
+SAVING = 0.1
+
+
+@dataclass(frozen=True)
+class ComparedChoice(Choice):
+    """A choice, beside the cost rates of three other policies.
+
+    They are the chosen interval on a fixed calendar (None if a planned replacement fills it),
+    running to failure, and the age of least cost per unit of running time, listed or not.
+    """
+
+    block_cost_rate: float | None
+    run_to_failure_cost_rate: float
+    economic_age: float
+    economic_cost_rate: float
 
 
 class Case(LifetimeCase):
     """The parameters of `mtlib.intervals`. The defaults are the paper's first example."""
 
-    title = "Which shutdown interval to use, and how many spares to order"
+    title = "Which replacement interval to use, and how many spares to order"
     headline = ("interval", "order_quantity", "cost_rate", "inventory_cost")
 
     shape: float = parameter(2, "The lifetime's shape", gt=0)
@@ -67,7 +86,7 @@ class Case(LifetimeCase):
     @property
     def aims(self) -> Aims:
         """The goals."""
-        targets = {name: getattr(self, f"{name}_goal") for name in _GOALS}
+        targets = {name: getattr(self, f"{name}_goal") for name in GOALS}
         return Aims(**targets, weights=self.goal_weights, priorities=self.priorities)
 
     @cached_property
@@ -78,26 +97,102 @@ class Case(LifetimeCase):
         table = intervals.screen(table, **self.pick(*bounds))
         return table.assign(score=intervals.scores(table, self.criteria_weights)["score"])
 
-    def solve(self) -> Choice:
-        return intervals.optimal_choice(self.table, self.supply, self.aims)
+    def unused(self) -> set[str]:
+        idle = {f"{name}_goal" for name, w in zip(GOALS, self.goal_weights, strict=False) if not w}
+        if len(self.intervals) == 1:  # only Q is left to choose
+            idle |= {f"{name}_goal" for name in GOALS[:-1]} | {"criteria_weights"}
+        return super().unused() | idle | (set() if self.part_cost else {"budget"})
 
-    def _advice(self, result: Choice) -> str:
-        text = (
-            f"replace the part at failure or at an age of {self.span(result.interval)}, and order "
-            f"{result.order_quantity:,} at a time. Replacements then cost "
-            f"{readable(result.cost_rate)} per {self.clock}, availability is "
-            f"{result.availability:.2%}, and {result.reliability:.1%} of parts last the interval. "
-            f"Ordering and holding cost {readable(result.inventory_cost, 5)} over the horizon."
+    def solve(self) -> ComparedChoice:
+        choice = intervals.optimal_choice(self.table, self.supply, self.aims)
+        age = replacement.optimal_age(self.life, **self.pick("preventive_cost", "failure_cost")).age
+        never, least = replacement.cost_rate(self.life, [math.inf, age], **self.jobs).tolist()
+        return ComparedChoice(
+            **vars(choice),
+            block_cost_rate=self._block_cost_rate(choice.interval),
+            run_to_failure_cost_rate=never,
+            economic_age=age,
+            economic_cost_rate=least,
         )
-        if result.purchase_cost > self.budget:
-            text += f" The parts cost {readable(result.purchase_cost)}, which is over the budget."
-        never = replacement.cost_rate(self.life, math.inf, **self.jobs)
-        best = replacement.optimal_age(self.life, **self.pick("preventive_cost", "failure_cost"))
-        if math.isinf(best.age) and never <= self.table["cost_rate"].min() * (1 + 1e-9):
-            return (
-                f"Run to failure: at {readable(never)} per {self.clock}, no listed interval is "
-                f"cheaper. If one must be used, {text}"
+
+    def _block_cost_rate(self, interval: float) -> float | None:
+        if interval <= self.preventive_time:
+            return None
+        return replacement.block_cost_rate(self.life, interval, **self.jobs)
+
+    def calendar(self) -> pd.DataFrame:
+        """Each interval's cost rate by age and on a fixed calendar, and a simulation of the latter.
+
+        An interval that spans more than a hundred lives is not simulated.
+        """
+        rows = []
+        for interval, by_age in self.table["cost_rate"].items():
+            row = {"interval": interval, "by_age": by_age}
+            row["by_calendar"] = self._block_cost_rate(interval)
+            if row["by_calendar"] and (lives := interval / self.life.mean()) <= 100:
+                periods = round(min(100_000, 2e6 / len(self.table)) / (1 + lives)) + 2
+                run = simulate.block_replacement(
+                    self.life, interval=interval, **self.jobs, periods=periods, seed=0
+                )
+                row |= {"simulated": run.cost_rate.value, "margin": run.cost_rate.margin}
+            rows.append(row)
+        return pd.DataFrame(rows)
+
+    def _rate(self, cost_rate: float) -> str:
+        return f"{readable(cost_rate, 5)} per {self.clock}"
+
+    def _never_pays(self, result: ComparedChoice) -> bool:
+        """Whether running to failure is as cheap as any age, listed or not."""
+        cheapest = self.table["cost_rate"].min() * (1 + intervals.TIE)
+        return math.isinf(result.economic_age) and result.run_to_failure_cost_rate <= cheapest
+
+    def _misfit(self, result: ComparedChoice) -> str:
+        """Why the listed intervals do not suit the part's life, if they do not."""
+        cheapest = replacement.cost_rate(self.life, self.intervals, **self.jobs).min()
+        first, last, age = min(self.intervals), max(self.intervals), result.economic_age
+        unreached = age < first and self.life.sf(first) < FEW
+        if math.isinf(age) or not (unreached or cheapest > FAR * result.economic_cost_rate):
+            return ""
+        fault = "short" if age > last else "long" if age < first else "far apart"
+        return (
+            f"The listed intervals are too {fault} for a part whose mean life is "
+            f"{self.span(self.life.mean())}: the cheapest costs {self._rate(cheapest)}, and an age "
+            f"of {self.span(age)} would cost {self._rate(result.economic_cost_rate)}. "
+            "Set intervals to those that you can use near that age."
+        )
+
+    def warnings(self, result: ComparedChoice) -> list[str]:
+        found = [self._misfit(result)]
+        if result.purchase_cost > self.budget * (1 + intervals.TIE):
+            found.append(f"The parts cost {readable(result.purchase_cost)}, over the budget.")
+        if result.run_to_failure_cost_rate < result.cost_rate * (1 - intervals.TIE):
+            never = self._rate(result.run_to_failure_cost_rate)
+            found.append(f"Running to failure would be cheaper, at {never}.")
+        costs = self.table["cost_rate"]
+        if costs.min() < (1 - SAVING) * result.cost_rate:
+            found.append(
+                f"The other goals outweigh cost: an interval of {self.span(costs.idxmin())} "
+                f"would cost {self._rate(costs.min())}."
             )
-        if never < result.cost_rate * (1 - 1e-9):
-            text += f" Running to failure would be cheaper, at {readable(never)} per {self.clock}."
-        return text[0].upper() + text[1:]
+        return [*super().warnings(result), *filter(None, found)]
+
+    def _advice(self, result: ComparedChoice) -> str:
+        lead = "Replace"
+        if self._never_pays(result):
+            lead = "Run to failure: no planned replacement pays. If one must be made, replace"
+        elif self._misfit(result):
+            lead = "Check the list of intervals: none suits this part. If one must be used, replace"
+        calendar = "No calendar can keep this interval, since a planned replacement fills it."
+        if result.block_cost_rate is not None:
+            calendar = (
+                "The age counts from the last replacement of either kind. On a fixed calendar, "
+                f"with shutdowns {self.span(result.interval)} apart, replacements would cost "
+                f"{self._rate(result.block_cost_rate)}."
+            )
+        return (
+            f"{lead} the part at failure or at an age of {self.span(result.interval)}, and order "
+            f"{result.order_quantity:,} at a time. Replacements then cost "
+            f"{self._rate(result.cost_rate)}, availability is {result.availability:.2%}, and "
+            f"{result.reliability:.1%} of parts last the interval. Ordering and holding cost "
+            f"{readable(result.inventory_cost, 5)} over the horizon. {calendar}"
+        )
