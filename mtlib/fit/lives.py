@@ -38,6 +38,10 @@ class Lives(NamedTuple):
     def failure_count(self) -> int:
         return int(self.weight @ self.failed)
 
+    def failures_by(self, groups: Codes) -> Floats:
+        """The failures in each group, given the group of each row."""
+        return np.bincount(groups, self.weight * self.failed).astype(float)
+
     def take(self, rows: Flags | Codes) -> "Lives":
         return Lives(*(column[rows] for column in self))
 

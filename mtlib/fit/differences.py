@@ -1,0 +1,150 @@
+"""Tests of whether lives clearly differ: between groups, along a trend, or between modes.
+
+Each is a likelihood-ratio test between two Weibull regressions. The deviance is scaled down where
+failures are few, and where the records scatter more than Weibull lives would.
+"""
+
+import math
+
+import numpy as np
+from scipy import special
+
+from mtlib.fit.lives import Codes, Floats, Lives
+from mtlib.fit.regression import Regression, regress
+
+#: The chance that one test finds a difference where there is none.
+LEVEL = 0.002
+#: Hazards or shapes that are within this ratio are alike, however many records tell them apart.
+ALIKE = 1.25
+#: Shapes are compared among this many groups or modes: those with the most failures.
+MOST_SHAPES = 8
+
+
+def group(lives: Lives, codes: Codes, units: Codes | None = None) -> int | None:
+    """If the groups differ, the one that fails soonest, or else wears out most sharply.
+
+    Rows of the same one of the `units` are not taken to be independent.
+    """
+    names, groups = np.unique(codes, return_inverse=True)
+    failures = lives.failures_by(groups)
+    if names.size < 2 or failures.sum() < 3:
+        return None
+    pooled = regress(lives)
+    apart = regress(lives, groups, start=pooled.shapes[0])
+    deviance = 2 * (apart.log_likelihood - pooled.log_likelihood)
+    if _only_ages_cut_up(lives.age, lives.weight, groups, deviance):
+        return None
+    deviance *= _few(failures.sum(), int(np.sum(failures > 0)))
+    deviance /= _scatter(lives, apart, units, names.size)
+    if _clear(deviance, names.size - 1) and np.ptp(apart.levels) > math.log(ALIKE):
+        enough = failures >= min(3, failures.max())
+        return int(names[np.argmax(np.where(enough, apart.levels, -np.inf))])
+
+    chosen = _commonest(failures, at_least=4)
+    rows = np.isin(groups, chosen)
+    if chosen.size < 2:
+        return None
+    deviance, steepest = _shapes(lives.take(rows), np.searchsorted(chosen, groups[rows]))
+    return int(names[chosen[steepest]]) if _clear(deviance, chosen.size - 1) else None
+
+
+def trend(lives: Lives, codes: Codes, units: Codes | None = None) -> int:
+    """1 if the hazard clearly rises with the rank of the codes, -1 if it falls, and 0 otherwise."""
+    if lives.failure_count < 3 or not np.ptp(codes):
+        return 0
+    pooled = regress(lives)
+    sloped = regress(lives, trend=_ranks(codes, lives.weight), start=pooled.shapes[0])
+    deviance = 2 * (sloped.log_likelihood - pooled.log_likelihood) * _few(lives.failure_count, 2)
+    clear = _clear(deviance / _scatter(lives, sloped, units, 2), 1)
+    return int(np.sign(sloped.slope)) if clear and 3 * abs(sloped.slope) > math.log(ALIKE) else 0
+
+
+def mode(lives: Lives, codes: Codes) -> int | None:
+    """If the modes of failure differ in shape, the one that wears out most sharply.
+
+    Modes compete, so each is fitted with the others' failures as suspensions. If their shapes are
+    the same, a failure's age says nothing of its mode, and the pooled fit is right.
+    """
+    known = lives.failed & (codes >= 0)
+    chosen = _commonest(lives.take(known).failures_by(codes[known]), at_least=2)
+    rows = known & np.isin(codes, chosen)
+    if chosen.size < 2 or 2 * (lives.weight @ rows) < lives.weight @ known:  # no main modes
+        return None
+    ages, weight, modes = lives.age[rows], lives.weight[rows], np.searchsorted(chosen, codes[rows])
+    if not np.ptp(ages):
+        return None
+    # Kruskal and Wallis's test holds for any life, and must agree at 5%.
+    totals = np.bincount(modes, weight * _ranks(ages, weight))
+    if special.chdtrc(chosen.size - 1, np.sum(totals**2 / np.bincount(modes, weight))) > 0.05:
+        return None
+    seen = np.where(lives.failed, (lives.lower + lives.age) / 2, lives.lower)
+    each = [
+        lives._replace(
+            lower=np.where(own, lives.lower, seen), upper=np.where(own, lives.upper, np.inf)
+        )
+        for own in (known & (codes == code) for code in chosen)
+    ]
+    stacked = Lives(*np.concatenate(each, axis=1))
+    deviance, steepest = _shapes(stacked, np.repeat(np.arange(chosen.size), codes.size), few=0.5)
+    if _clear(deviance, chosen.size - 1) and not _only_ages_cut_up(ages, weight, modes, deviance):
+        return int(chosen[steepest])
+    return None
+
+
+def _shapes(lives: Lives, groups: Codes, few: float = 2) -> tuple[float, int]:
+    """The scaled deviance of one shape for all the groups, and the group with the highest."""
+    shared = regress(lives, groups)
+    own = regress(lives, groups, own_shapes=True, start=shared.shapes[0])
+    failures = lives.failures_by(groups)
+    deviance = 2 * (own.log_likelihood - shared.log_likelihood)
+    deviance /= (1 + few * float(np.mean(1 / failures))) * max(1, own.shape_scatter)
+    return deviance if own.shapes.max() > ALIKE * own.shapes.min() else 0, int(own.shapes.argmax())
+
+
+def _clear(deviance: float, freedom: int) -> bool:
+    """Among very many groups, a slight excess over χ² is the approximation's and not theirs."""
+    return deviance > max(special.chdtri(freedom, LEVEL), 1.5 * freedom)
+
+
+def _few(failures: float, parameters: int) -> float:
+    """Bartlett's correction, as for an analysis of variance."""
+    return 1 - (parameters + 2) / (2 * failures)
+
+
+def _scatter(lives: Lives, fitted: Regression, units: Codes | None, parameters: int) -> float:
+    """How many times more the failures scatter than the regression expects, and at least 1."""
+    if units is None:
+        return max(1, float(lives.weight @ fitted.residuals**2) / lives.failure_count)
+    count = np.unique(units).size
+    if count <= parameters:
+        return math.inf
+    squares = np.sum(np.bincount(units, lives.weight * fitted.residuals) ** 2)
+    return max(1, float(squares) / lives.failure_count * count / (count - parameters))
+
+
+def _commonest(failures: Floats, at_least: int) -> Codes:
+    most = np.argsort(-failures, kind="stable")[:MOST_SHAPES]
+    return np.sort(most[failures[most] >= at_least])
+
+
+def _ranks(values: Floats | Codes, weight: Floats) -> Floats:
+    """Mid-ranks, with a mean of 0 and a variance of 1."""
+    _, place = np.unique(values, return_inverse=True)
+    share = np.bincount(place, weight) / weight.sum()
+    ranks = np.cumsum(share) - share / 2 - 0.5
+    return np.asarray(ranks[place] / math.sqrt(share @ ranks**2))
+
+
+def _only_ages_cut_up(ages: Floats, weight: Floats, groups: Codes, deviance: float) -> bool:
+    """Whether the groups are bands of age that explain no more than bands of any ages would.
+
+    Knowing a life's band is worth the bands' entropy, even if all are from one population.
+    """
+    sizes = np.bincount(groups, weight)
+    low, high = np.full(sizes.size, np.inf), np.zeros(sizes.size)
+    np.minimum.at(low, groups, ages)
+    np.maximum.at(high, groups, ages)
+    order = np.lexsort((high, low))
+    if np.any(low[order][1:] <= high[order][:-1]):
+        return False
+    return bool(np.all(low == high) or deviance < -2 * sizes @ np.log(sizes / sizes.sum()) + 2)
