@@ -58,25 +58,26 @@ class _Fit(Result):
         own = confidence is None or confidence == self._region.confidence
         return self._region if own else Region(self._region.likelihood, confidence or 0)
 
-    def _log_hazards(self, ages: ArrayLike, shape: float, log_scale: float) -> Floats:
+    def _hazards(self, ages: ArrayLike, since: float, shape: float, log_scale: float) -> Floats:
         with np.errstate(all="ignore"):
-            x = np.log(np.atleast_1d(ages)) - log_scale
-            return self._region.likelihood.family.log_cumulative(x, shape).reshape(np.shape(ages))
+            x = np.log(np.append(ages, since)) - log_scale
+            hazards = np.exp(self._region.likelihood.family.log_cumulative(x, shape))
+            return np.asarray(hazards[:-1] - hazards[-1]).reshape(np.shape(ages))
 
-    def cumulative_hazard(self, ages: ArrayLike) -> Floats:
-        """The fitted cumulative hazard at `ages`. For a power law, it is the expected failures."""
+    def cumulative_hazard(self, ages: ArrayLike, *, since: float = 0) -> Floats:
+        """The fitted hazard from age `since` to `ages`: for a power law, the expected failures."""
         best = self._region.likelihood
-        with np.errstate(over="ignore"):
-            return np.exp(self._log_hazards(ages, best.shape, best.log_scale))
+        return self._hazards(ages, since, best.shape, best.log_scale)
 
-    def band(self, ages: ArrayLike, confidence: float | None = None) -> tuple[Floats, Floats]:
-        """Pointwise profile limits of the cumulative hazard at positive `ages`.
+    def band(
+        self, ages: ArrayLike, confidence: float | None = None, *, since: float = 0
+    ) -> tuple[Floats, Floats]:
+        """Pointwise profile limits of the `cumulative_hazard`.
 
         The confidence is that of the fit, unless another is given.
         """
-        logs = np.array([self._log_hazards(ages, *point) for point in self._at(confidence).outline])
-        with np.errstate(over="ignore"):
-            return np.exp(logs.min(axis=0)), np.exp(logs.max(axis=0))
+        curves = [self._hazards(ages, since, *point) for point in self._at(confidence).outline]
+        return np.min(curves, axis=0), np.max(curves, axis=0)
 
 
 @dataclass(frozen=True, eq=False)

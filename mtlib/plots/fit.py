@@ -1,48 +1,83 @@
 """Figures that show how well a fit follows the records."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
 from numpy.typing import NDArray
+from scipy import stats
 
 from mtlib import plots
-from mtlib.fit import PowerLawFit, WeibullFit
+from mtlib.fit import LifeFit, PowerLawFit, empirical
 from mtlib.result import readable
 
 __all__ = ["probability_plot", "repair_plot"]
 
 Floats = NDArray[np.float64]
 
-
-def _median_ranks(failures: Floats, suspensions: Floats) -> Floats:
-    """Johnson's adjusted ranks, as probabilities by Benard's approximation. Inputs are sorted."""
-    total = failures.size + suspensions.size
-    at_risk = total - np.arange(failures.size) - np.searchsorted(suspensions, failures)
-    ranks = (total + 1) * (1 - np.cumprod(at_risk / (at_risk + 1)))
-    return np.asarray((ranks - 0.3) / (total + 0.4))
+#: The percentages to label, those that matter most first.
+_PERCENTS = [10, 50, 90, 1, 99, *10.0 ** -np.arange(1, 13), 99.9, 30, 70, 5, 20, 2, 0.5, 0.2]
+_PERCENTS += [0.05, 0.02, 0.005, 0.002]
 
 
 def _short(value: float, _: object = None, digits: int = 8) -> str:
     return readable(value, digits) if value < 1e6 else f"{value:.4g}"
 
 
-def _draw_fit(ax: Axes, fit: WeibullFit | PowerLawFit, ages: Floats, hazard: Floats) -> None:
-    name, value = ("scale", fit.scale) if isinstance(fit, WeibullFit) else ("rate", fit.rate)
-    label = f"fit: shape {readable(fit.shape, 3)}, {name} {_short(value, digits=4)}"
-    ax.plot(ages, hazard, color=plots.BLUE, label=label)
+def _draw_fit(ax: Axes, fit: LifeFit | PowerLawFit, ages: Floats, *heights: Floats) -> None:
+    """Draw the fitted line and its band, given the heights of the line and the two limits."""
+    name, value = ("scale", fit.scale) if isinstance(fit, LifeFit) else ("rate", fit.rate)
+    shape = f"shape {readable(fit.shape, 3)}{' (fixed)' if fit.shape_is_fixed else ''}"
+    ax.plot(
+        ages, heights[0], color=plots.BLUE, label=f"fit: {shape}, {name} {_short(value, digits=4)}"
+    )
     label = f"{100 * fit.confidence:g}% confidence band"
-    ax.fill_between(ages, *fit.band(ages), color=plots.BLUE, alpha=0.15, linewidth=0, label=label)
+    ax.fill_between(ages, heights[1], heights[2], color=plots.BLUE, alpha=0.15, lw=0, label=label)
 
 
 def _age_label(time_unit: str) -> str:
     return f"Age ({plots.plain(time_unit)})" if time_unit else "Age"
 
 
-def probability_plot(fit: WeibullFit, time_unit: str = "") -> Figure:
-    """Failures on Weibull paper, where a Weibull life is a straight line.
+def _distinct(*coordinates: Floats) -> NDArray[np.intp]:
+    """Which points to draw: all, unless there are so many that some would hide others."""
+    if coordinates[0].size <= empirical.MOST_POINTS:
+        return np.arange(coordinates[0].size)
+    cells = [np.round((c - c.min()) / (np.ptp(c) or 1) * 400) for c in coordinates]
+    return np.sort(
+        np.unique(np.ravel_multi_index(np.array(cells, int), [401] * len(cells)), True)[1]
+    )
 
-    Suspensions adjust the ranks of later failures, and are marked along the bottom.
+
+def _paper(fit: LifeFit) -> Any:
+    """The life whose quantiles, on a log axis, make the fitted family a straight line."""
+    papers = {"lognormal": stats.lognorm(1), "gamma": stats.gamma(fit.shape)}
+    return papers.get(fit.family, stats.expon())
+
+
+def _height(paper: Any, hazard: Floats) -> Floats:
+    hazard = np.minimum(hazard, 600)
+    quantile = np.where(hazard < 1, paper.ppf(-np.expm1(-hazard)), paper.isf(np.exp(-hazard)))
+    return np.asarray(np.maximum(quantile, 1e-200))
+
+
+def _label_percents(ax: Axes, paper: Any, low: float, high: float) -> None:
+    ticks: dict[float, str] = {}
+    for percent in _PERCENTS:
+        at = max(float(paper.ppf(percent / 100)), 1e-300)
+        room = all(abs(np.log(at) - np.log(other)) > np.log(high / low) / 18 for other in ticks)
+        if low <= at <= high and room:
+            ticks[at] = np.format_float_positional(percent, 12, trim="-")
+    ax.set_yticks(sorted(ticks), [ticks[at] for at in sorted(ticks)])
+
+
+def probability_plot(fit: LifeFit, time_unit: str = "") -> Figure:
+    """Failures on the paper of the fitted family, where such a life is a straight line.
+
+    Suspensions adjust the ranks of later failures, and are marked along the bottom. A unit counts
+    only from its entry age. Failures between inspections are drawn at the later inspection.
 
     Examples
     --------
@@ -51,26 +86,30 @@ def probability_plot(fit: WeibullFit, time_unit: str = "") -> Figure:
     'Age (months)'
     """
     fig, ax = plots.figure(size=(7.0, 4.4))
-    hazards = -np.log1p(-_median_ranks(fit.failures, fit.suspensions))
-    first, last = fit.failures[0], fit.suspensions.max(initial=fit.failures[-1])
-    suspended = fit.suspensions[fit.suspensions > 0]
-    margin = (last / first) ** 0.1
-    ages = np.geomspace(suspended.min(initial=first) / margin, last * margin, 200)
-    ax.loglog(fit.failures, hazards, "o", color="black", markersize=4, label="failures", zorder=3)
+    lives, paper = fit.lives, _paper(fit)
+    failures, hazards = empirical.hazards(lives, fit.cumulative_hazard)
+    drawn = _distinct(np.log(failures), np.log(hazards))
+    label = "failures" if np.all(lives.exact == lives.failed) else "failures found by this age"
+    points = failures[drawn], _height(paper, hazards[drawn])
+    ax.loglog(*points, "o", color="black", markersize=4, label=label, zorder=3)
+    suspended = np.unique(lives.lower[~lives.failed & (lives.lower > 0)])
     if suspended.size:
-        bottom = np.full(suspended.size, 0.025)
+        marks = suspended[_distinct(np.log(suspended))]
         style = {"color": plots.RED, "markersize": 9, "transform": ax.get_xaxis_transform()}
-        ax.plot(suspended, bottom, "|", label="suspensions", **style)
-    with np.errstate(over="ignore"):
-        _draw_fit(ax, fit, ages, (ages / fit.scale) ** fit.shape)
+        ax.plot(marks, np.full(marks.size, 0.025), "|", label="suspensions", **style)
 
-    low, high = hazards[0] / 3, min(hazards[-1] * 3, 16)
-    percents = np.array([1e-4, 1e-3, 0.01, 0.1, 0.2, 0.5, 1, 2, 5, 10, 20, 30, 50, 70, 90, 99])
-    if np.log10(high / low) > 4:
-        percents = np.array([1e-4, 1e-3, 0.01, 0.1, 1, 10, 50, 90, 99.9])
-    ax.set_yticks(-np.log1p(-percents / 100), [f"{percent:g}" for percent in percents])
+    first, last = lives.upper.min(), lives.age.max()
+    margin = (last / first) ** 0.1 if last > first else 2
+    ages = np.geomspace(suspended.min(initial=first) / margin, last * margin, 200)
+    curves = fit.cumulative_hazard(ages), *fit.band(ages)
+    _draw_fit(ax, fit, ages, *(_height(paper, curve) for curve in curves))
+
+    middle = fit.cumulative_hazard(np.median(failures))  # the line stays in view
+    least, most = min(hazards[0], middle), max(hazards[-1], middle)
+    low, high = _height(paper, np.array([least / 3, max(min(most * 3, 16), most * 1.2)]))
+    _label_percents(ax, paper, low, high)
     ax.set(xlim=(ages[0], ages[-1]), ylim=(low, high), xlabel=_age_label(time_unit))
-    ax.set(ylabel="Failed by this age (%)", title="Weibull probability plot")
+    ax.set(ylabel="Failed by this age (%)", title=f"{fit.family.capitalize()} probability plot")
     decades = np.log10(ages[-1] / ages[0])
     steps = (1.0, 2.0, 5.0) if decades < 3 else (1.0,)
     ax.xaxis.set_major_locator(MaxNLocator(6) if decades < 1 else LogLocator(subs=steps))
@@ -84,6 +123,8 @@ def probability_plot(fit: WeibullFit, time_unit: str = "") -> Figure:
 def repair_plot(fit: PowerLawFit, time_unit: str = "") -> Figure:
     """Nelson's mean cumulative failures of a unit, beside the fitted power law.
 
+    Both count from the first age at which any unit was watched.
+
     Examples
     --------
     >>> from mtlib.fit import power_law
@@ -91,14 +132,16 @@ def repair_plot(fit: PowerLawFit, time_unit: str = "") -> Figure:
     'Age (months)'
     """
     fig, ax = plots.figure()
-    watched = fit.ends.size - np.searchsorted(fit.ends, fit.failures)
-    mean, end = np.cumsum(1 / watched), fit.ends[-1]
-    steps = np.r_[0, fit.failures, end], np.r_[0, mean, mean[-1]]
-    ax.step(*steps, where="post", color="black", linewidth=1.2, label="recorded", zorder=3)
-    ages = end * np.linspace(0.01, 1, 200) ** 2
-    _draw_fit(ax, fit, ages, np.exp(np.log(fit.rate) + fit.shape * np.log(ages)))
-    ax.set(xlim=(0, 1.01 * end), ylim=(0, None), xlabel=_age_label(time_unit))
-    ax.set(ylabel="Failures per unit so far", title="Mean cumulative failures")
+    steps, mean = empirical.mean_failures(fit.lives, fit.cumulative_hazard)
+    drawn = np.union1d(_distinct(steps, mean), [steps.size - 1])
+    style = {"color": "black", "linewidth": 1.2, "zorder": 3}
+    ax.step(steps[drawn], mean[drawn], where="post", label="recorded", **style)
+    start, span = steps[0], steps[-1] - steps[0]
+    ages = start + span * np.linspace(0.01, 1, 200) ** 2
+    _draw_fit(ax, fit, ages, fit.cumulative_hazard(ages, since=start), *fit.band(ages, since=start))
+    ax.set(xlim=(start, start + 1.01 * span), ylim=(0, None), xlabel=_age_label(time_unit))
+    since = f"since age {_short(start, digits=4)}" if start else "so far"
+    ax.set(ylabel=f"Failures per unit {since}", title="Mean cumulative failures")
     ax.xaxis.set_major_formatter(_short)
     ax.legend(loc="upper left")
     return fig
