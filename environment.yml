@@ -15,8 +15,9 @@ dependencies:
   - numba>=0.61
   - numpy>=2.0
   - openpyxl>=3.1
-  - pandas>=2.2
+  - pandas>=2.2.2
   - papermill>=2.6
+  - psutil>=5.9.4
   - pydantic>=2.9
   - pygments>=2.17
   - pyomo>=6.10.1
