@@ -44,7 +44,7 @@ def refusal(tmp_path, monkeypatch, capsys):
     from mtlib.run import cli, kernel
 
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(kernel, "execute", lambda *_: pytest.fail("a kernel was started"))
+    monkeypatch.setattr(kernel, "execute_all", lambda *_: pytest.fail("a kernel was started"))
 
     def run(*words):
         assert cli.main([str(word) for word in words]) == 1

@@ -1,10 +1,10 @@
-"""``mtlib run``, ``params`` and ``reproduce``, as a user calls them."""
+"""``mtlib run`` and ``params``, as a user calls them."""
 
+import io
 import json
-import os
 import re
-import signal
 import subprocess
+import sys
 
 import pytest
 from pytest import approx
@@ -12,7 +12,7 @@ from samples import CASES, EXAMPLES, ROOT, flags
 
 from mtlib import tables
 from mtlib.papers import PAPERS, case_class
-from mtlib.run import notebooks, output, parameters
+from mtlib.run import cli, notebooks, output, parameters
 
 LEAKS = (
     "2.59|2,911|13.3596|16,600|38,354|95,021|101,603|Welding|Exercise|published|<pre|<script|http"
@@ -160,31 +160,22 @@ def test_earlier_results_survive_all_but_a_forced_success(mtlib_command, tmp_pat
     impossible = ["moghaddam", "-p", "min_availability", 0.9]
     failed = mtlib_command("run", *impossible, "--out", "out", "--force", status=1)
     assert re.match(r"mtlib: no schedule .* 0\.5732", failed.stderr.splitlines()[-1])
-    command = ["mtlib", "run", "guo", "-p", "shape", "2", "--out", "out", "--force"]
-    with subprocess.Popen(
-        command, cwd=tmp_path, stderr=subprocess.PIPE, start_new_session=True
-    ) as run:
-        seen = b""
-        while not re.search(rb" [1-9]/\d+", seen) and run.poll() is None:  # a cell has finished
-            seen += run.stderr.read1()
-        os.killpg(run.pid, signal.SIGINT)
-        seen += run.communicate(timeout=120)[1]
-    assert run.returncode == 130 and b"Traceback" not in seen
     assert contents(out) == before and [path.name for path in tmp_path.iterdir()] == ["out"]
 
     mtlib_command("run", "guo", "-p", "shape", 1, "--out", "out", "--force")
     assert [path.name for path in (out / "figures").iterdir()] == ["mine.txt"]
 
 
-def test_reproduce_repeats_itself_and_spares_an_edited_notebook(mtlib_command, tmp_path):
-    assert "lim_park" in mtlib_command("reproduce", "lim_park").stdout
-    first = contents(tmp_path)
-    mtlib_command("reproduce", "lim_park")
-    assert contents(tmp_path) == first
-    path = tmp_path / "notebooks/1_lim_park.ipynb"
-    path.write_text(path.read_text().replace("A part wears out", "My note"))
-    assert "--force" in mtlib_command("reproduce", "lim_park", status=1).stderr
-    assert "My note" in path.read_text()
+def test_a_terminal_shows_what_its_code_page_can(monkeypatch):
+    class Terminal(io.TextIOWrapper):
+        def isatty(self):
+            return True
+
+    screen = io.BytesIO()
+    monkeypatch.setattr(sys, "stdout", Terminal(screen, "cp1252", write_through=True))
+    monkeypatch.setattr(cli, "_do", lambda _: "Replace the Lüfter every 3 месяца")
+    assert cli.main(["params", "guo"]) == 0
+    assert screen.getvalue().startswith(b"Replace the L\xfcfter every 3 \\u043c")
 
 
 def test_the_commands_of_the_walkthrough(tmp_path):

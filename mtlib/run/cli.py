@@ -3,14 +3,22 @@
 import argparse
 import io
 import re
-import signal
 import sys
 from collections.abc import Sequence
-from importlib.metadata import version
 from pathlib import Path
+from typing import Any
 
 from mtlib import papers
 from mtlib.errors import InfeasibleError, InputError, whole_number
+from mtlib.run import skip_slow_import, stopping
+
+
+class _Version(argparse.Action):
+    def __call__(self, parser: argparse.ArgumentParser, *_: Any, **__: Any) -> None:
+        from importlib.metadata import version  # slow, and Ctrl-C is not yet provided for
+
+        print(f"mtlib {version('mtlib')}")
+        parser.exit()
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -18,7 +26,7 @@ def _parser() -> argparse.ArgumentParser:
         prog="mtlib",
         description="Reproduce five papers on maintenance optimisation, or rerun one on your case.",
     )
-    parser.add_argument("--version", action="version", version=f"mtlib {version('mtlib')}")
+    parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
 
     def command(name: str, summary: str) -> argparse.ArgumentParser:
@@ -98,22 +106,24 @@ def _do(args: argparse.Namespace) -> str:
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command. The status is 0, 1 for a refusal, 2 for bad usage or 130 if interrupted."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # `mtlib params > FILE` must read back anywhere, and a terminal shows what it can.
+        encoding = sys.stdout.encoding if sys.stdout.isatty() else "utf-8"
+        sys.stdout.reconfigure(encoding=encoding, errors="backslashreplace")
     args = _parser().parse_args(argv)
-    if isinstance(sys.stdout, io.TextIOWrapper) and not sys.stdout.isatty():
-        sys.stdout.reconfigure(encoding="utf-8")  # `mtlib params > FILE` must read back anywhere
-    previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    advice = "the same command resumes" if args.command == "sweep" else "nothing was replaced"
+    own_process = argv is None and "IPython" not in sys.modules  # as under `%run -m mtlib`
+    if own_process:
+        skip_slow_import()
     try:
-        print(_do(args))
+        with stopping.command(f"\nmtlib: interrupted; {advice}", own_process):
+            print(_do(args))
     except KeyboardInterrupt:
-        advice = "the same command resumes" if args.command == "sweep" else "nothing was replaced"
-        print(f"\nmtlib: interrupted; {advice}", file=sys.stderr)
-        return 130
+        return stopping.STATUS
     except (InputError, InfeasibleError, OSError) as error:
         message = str(error)
         if isinstance(error, OSError) and error.filename:
             message = f"{error.filename}: {error.strerror}"
         print(f"mtlib: {message}", file=sys.stderr)
         return 1
-    finally:
-        signal.signal(signal.SIGTERM, previous)
     return 0

@@ -1,20 +1,15 @@
 """Solve batches of cases on this machine's cores or on a Dask cluster."""
 
-import multiprocessing
-import os
-import signal
-import threading
+import queue
 from collections.abc import Iterator
-from concurrent.futures import ProcessPoolExecutor, as_completed
-from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager
-from multiprocessing.connection import wait
 from typing import Any
 
 import numpy as np
 
 from mtlib import papers
 from mtlib.errors import InfeasibleError, InputError
+from mtlib.run import processes, stopping
 
 Batch = list[tuple[int, dict[str, Any]]]  # numbered cases going out, numbered rows coming back
 
@@ -56,33 +51,16 @@ def solve_all(
         yield rows
 
 
-def _start_worker() -> None:
-    """Leave Ctrl-C to the parent, and end when the parent does, however it ends."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    if parent := multiprocessing.parent_process():
-        threading.Thread(
-            target=lambda: wait([parent.sentinel]) and os._exit(1), daemon=True
-        ).start()
-
-
 @contextmanager
 def _here(paper: str, batches: list[Batch], jobs: int | None) -> Iterator[Iterator[Batch]]:
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    count = max(1, min(jobs or cores or 1, len(batches)))
-    for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):  # a core for each worker
-        os.environ.setdefault(variable, "1")
-    others = set(multiprocessing.active_children())
-    pool = ProcessPoolExecutor(count, multiprocessing.get_context("spawn"), _start_worker)
+    calls = [(paper, batch) for batch in batches]
+    one_core = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "NUMBA_NUM_THREADS"], "1")
+    count = jobs or processes.cores()
     try:
-        futures = [pool.submit(solve_batch, paper, batch) for batch in batches]
-        yield (future.result() for future in as_completed(futures))
-    except BrokenProcessPool:
-        raise ChildProcessError("a worker process died; run the same command to resume") from None
-    finally:
-        workers = set(multiprocessing.active_children()) - others
-        for worker in workers:
-            worker.kill()
-        pool.shutdown()
+        with processes.call_each(solve_batch, calls, count, environment=one_core) as rows:
+            yield rows
+    except processes.WorkerDied as error:
+        raise ChildProcessError(f"{error}; run the same command to resume") from None
 
 
 @contextmanager
@@ -95,6 +73,21 @@ def _on_dask(paper: str, batches: list[Batch], address: str) -> Iterator[Iterato
         client = distributed.Client(address, timeout=10)
     except (OSError, ValueError) as error:
         raise InputError(f"no Dask scheduler answers at {address}: {error}") from None
-    with client:
+    finished: queue.SimpleQueue = queue.SimpleQueue()
+
+    def rows() -> Iterator[Batch]:
+        for _ in batches:
+            future = processes.take(finished)
+            try:
+                yield future.result()
+            except Exception as error:  # a case's own error comes back as its row
+                raise ChildProcessError(
+                    f"the Dask cluster failed ({type(error).__name__}: {error}); see that each "
+                    "worker has this mtlib, and run the same command to resume"
+                ) from None
+
+    with stopping.tidily(), client:
         futures = client.map(solve_batch, [paper] * len(batches), batches, pure=False)
-        yield (future.result() for future in distributed.as_completed(futures))
+        for future in futures:
+            future.add_done_callback(finished.put)
+        yield rows()
