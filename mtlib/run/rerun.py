@@ -2,6 +2,7 @@
 
 import json
 import shutil
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -16,12 +17,12 @@ def run(paper: str, case: Case, out: Path, force: bool) -> str:
     """Check the case, execute its notebook, write everything and return the recommendation."""
     case.check()
     notebook_name = notebooks.file_name(paper)
-    if not force:
-        output.refuse_to_overwrite(out / name for name in [*_WRITTEN, notebook_name])
+    in_the_way = [] if force else [out / name for name in [*_WRITTEN, notebook_name]]
     given = {name: value for name, value in case.model_dump().items() if isinstance(value, Path)}
     copies = {name: Path("inputs", name, path.name) for name, path in given.items()}
 
     with output.staged(out, stale=_earlier_files(out)) as stage:
+        output.refuse_to_overwrite(in_the_way)
         for name, copy in copies.items():
             (stage / copy).parent.mkdir(parents=True)
             shutil.copyfile(given[name], stage / copy)
@@ -35,6 +36,7 @@ def run(paper: str, case: Case, out: Path, force: bool) -> str:
         listing = "\n".join(file.as_posix() for file in output.files_under(stage))
         (stage / _MANIFEST).write_text(listing, "utf-8")
         summary = _summary(case, json.loads((stage / "results.json").read_text("utf-8")))
+        output.refuse_to_overwrite(in_the_way)  # again: the user has had time to add a file
     return f"{summary}\n\nThe report is {out / 'report.html'}."
 
 
@@ -45,9 +47,8 @@ def _summary(case: Case, results: dict[str, Any]) -> str:
     return "\n\n".join(filter(None, paragraphs))
 
 
-def _earlier_files(out: Path) -> list[Path]:
+def _earlier_files(out: Path) -> Iterator[Path]:
     """What an earlier run wrote here. Its copies of the inputs may be the only ones left."""
-    if not (out / _MANIFEST).is_file():
-        return []
-    listed = set((out / _MANIFEST).read_text("utf-8").splitlines())
-    return [f for f in output.files_under(out) if f.as_posix() in listed and f.parts[0] != "inputs"]
+    if (out / _MANIFEST).is_file():
+        listed = map(Path, (out / _MANIFEST).read_text("utf-8").splitlines())
+        yield from (f for f in listed if output.stays_inside(f) and f.parts[0] != "inputs")
