@@ -62,6 +62,9 @@ def _parser() -> argparse.ArgumentParser:
     sweep.add_argument("--cases", type=Path, metavar="FILE", help="a table with a case in each row")
     sweep.add_argument("--jobs", type=int, metavar="N", help="processes; default: every core")
     sweep.add_argument("--scheduler", metavar="ADDRESS", help="send the work to a Dask cluster")
+    student.add_argument(
+        "--nbgrader", action="store_true", help="write source/PAPER/ for a course in nbgrader"
+    )
     for each in (reproduce, run, sweep, examples, student):
         each.add_argument(
             "--out",
@@ -77,13 +80,16 @@ def _parser() -> argparse.ArgumentParser:
 
 def _do(args: argparse.Namespace) -> str:
     """Carry out a command and return what it has to say."""
-    if args.command in ("reproduce", "student", "examples"):
+    if args.command == "student":
+        from mtlib.run import handouts
+
+        return handouts.student(args.out, args.force, args.nbgrader)
+    if args.command in ("reproduce", "examples"):
         from mtlib.run import notebooks, reproduce
 
-        if args.command == "reproduce":
-            return reproduce.reproduce(args.papers or notebooks.NAMES, args.out, args.force)
-        copy = reproduce.student if args.command == "student" else reproduce.examples
-        return copy(args.out, args.force)
+        if args.command == "examples":
+            return reproduce.examples(args.out, args.force)
+        return reproduce.reproduce(args.papers or notebooks.NAMES, args.out, args.force)
 
     from mtlib.run import parameters
 

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import nbformat
 from nbformat import NotebookNode
-from nbformat.v4 import new_code_cell, new_markdown_cell
+from nbformat.v4 import new_markdown_cell
 
 from mtlib.errors import one_of
 from mtlib.papers import PAPERS
@@ -47,15 +47,6 @@ def for_rerun(notebook: NotebookNode, title: str) -> NotebookNode:
     kept = [cell for cell in notebook.cells if not tagged(cell, *left_out)]
     heading = new_markdown_cell(f"# {title}", id="title")
     notebook.cells = [heading, *sorted(kept, key=lambda cell: tagged(cell, "model"))]
-    return notebook
-
-
-def for_students(notebook: NotebookNode) -> NotebookNode:
-    """Put an empty cell in the place of each solution."""
-    notebook.cells = [
-        new_code_cell("# Your answer", id=cell.id) if tagged(cell, "solution") else cell
-        for cell in notebook.cells
-    ]
     return notebook
 
 

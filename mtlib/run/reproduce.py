@@ -43,17 +43,6 @@ def reproduce(names: Sequence[str], out: Path, force: bool) -> str:
     return f"{counts}\n\nEvery row is in {out / 'scorecard.csv'}."
 
 
-def student(out: Path, force: bool) -> str:
-    """Write the notebooks without their solutions."""
-    targets = {name: notebooks.file_name(name) for name in notebooks.NAMES}
-    if not force:
-        output.refuse_to_overwrite(out / target for target in targets.values())
-    with output.staged(out) as stage:
-        for name, target in targets.items():
-            notebooks.write(notebooks.for_students(notebooks.load(name)), stage / target)
-    return f"Wrote {len(targets)} notebooks without solutions to {out}."
-
-
 def examples(out: Path, force: bool) -> str:
     """Write the example tables."""
     files = sorted((Path(__file__).parents[1] / "examples").glob("*.csv"))

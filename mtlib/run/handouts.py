@@ -1,0 +1,104 @@
+"""``mtlib student``: the notebooks as handouts, or as the sources of nbgrader's assignments."""
+
+import re
+from pathlib import Path
+
+from nbformat import NotebookNode
+from nbformat.v4 import new_code_cell, new_markdown_cell
+
+from mtlib.papers import PAPERS
+from mtlib.run import notebooks, output
+from mtlib.run.notebooks import tagged
+
+
+def student(out: Path, force: bool, nbgrader: bool = False) -> str:
+    """Write the notebooks without their solutions, or with them marked for nbgrader."""
+    if nbgrader:
+        targets = {name: Path("source", name, notebooks.file_name(name)) for name in PAPERS}
+    else:
+        targets = {name: Path(notebooks.file_name(name)) for name in notebooks.NAMES}
+    convert = for_nbgrader if nbgrader else for_students
+    with output.staged(out) as stage:
+        if not force:
+            output.refuse_to_overwrite(out / target for target in targets.values())
+        for name, target in targets.items():
+            notebooks.write(convert(notebooks.load(name)), stage / target)
+    if nbgrader:
+        return (
+            f"Wrote {len(targets)} assignments, with their solutions, to {out / 'source'}.\n"
+            f"In {out}, `nbgrader generate_assignment {next(iter(targets))}` makes the students' "
+            "copy of the first."
+        )
+    return f"Wrote {len(targets)} notebooks without solutions to {out}."
+
+
+def for_students(notebook: NotebookNode) -> NotebookNode:
+    """Put a stub in the place of each solution, and keep the checks, not yet run."""
+    for index, cell in enumerate(_quick(notebook).cells):
+        if tagged(cell, "solution"):
+            stub = f"# Your answer\n{_answer(cell)} = None"
+            notebook.cells[index] = new_code_cell(stub, id=cell.id)
+        elif tagged(cell, "check"):
+            cell.update(outputs=[], execution_count=None)
+    return notebook
+
+
+def for_nbgrader(notebook: NotebookNode) -> NotebookNode:
+    """Mark each solution for nbgrader to take out, and make each check a test worth one point."""
+    for index, cell in enumerate(_quick(notebook).cells):
+        if tagged(cell, "solution"):
+            answer, code = _answer(cell), cell.source.removeprefix("# Solution\n")
+            source = f"{answer} = None\n### BEGIN SOLUTION\n{code}\n### END SOLUTION"
+            role = {"grade_id": answer, "solution": True, "grade": False, "locked": False}
+        elif tagged(cell, "check"):
+            source = cell.source.replace("exercises.check(", "exercises.require(")
+            role = {"grade_id": f"check_{_answer(cell)}", "solution": False, "grade": True}
+            role |= {"locked": True, "points": 1}
+        else:
+            continue
+        metadata = {"nbgrader": role | {"schema_version": 3, "task": False}}
+        notebook.cells[index] = new_code_cell(source, id=cell.id, metadata=metadata)
+    return notebook
+
+
+def _answer(cell: NotebookNode) -> str:
+    """The name of the variable that a solution sets, or that a check reads."""
+    return next(iter(re.findall(r"\banswer_\d+\b", cell.source)), "answer")
+
+
+def _quick(notebook: NotebookNode) -> NotebookNode:
+    """Put what each slow cell showed in its place. An exercise is never left out."""
+    notebook.cells = [
+        _as_text(cell)
+        if cell.cell_type == "code"
+        and tagged(cell, "slow")
+        and not tagged(cell, "solution", "check")
+        else cell
+        for cell in notebooks.tidy(notebook).cells
+    ]
+    notebook.cells = [cell for cell in notebook.cells if cell.source]
+    return notebook
+
+
+def _as_text(cell: NotebookNode) -> NotebookNode:
+    """A cell as Markdown, which neither Run All nor nbgrader clears, without any folded code."""
+    parts = []
+    pictures: dict[str, dict[str, str]] = {}
+    if not tagged(cell, "hide-input", "hide-cell"):
+        parts = [
+            "*This code is slow, so it is shown and not run.*",
+            f"```python\n{cell.source}\n```",
+        ]
+    for shown in cell.outputs:
+        data = shown.get("data", {})
+        if "image/png" in data:
+            name = f"{cell.id}-{len(pictures)}.png"
+            pictures[name] = {"image/png": data["image/png"]}
+            description = re.sub(r"[][$\\\n]", " ", data.get("text/plain", ""))
+            parts.append(f"![{description}](attachment:{name})")
+        elif "text/html" in data:  # on one line, since a blank line ends HTML in Markdown
+            parts.append("<div>" + data["text/html"].replace("\n", "&#10;") + "</div>")
+        else:
+            parts.append(f"```text\n{data.get('text/plain', shown.get('text', ''))}\n```")
+    extra = {"attachments": pictures} if pictures else {}
+    return new_markdown_cell("\n\n".join(parts), id=cell.id, **extra)
