@@ -1,6 +1,9 @@
 """The project's own rules: dependencies in step, and imports that point one way."""
 
 import ast
+import os
+import subprocess
+import sys
 import tomllib
 
 import yaml
@@ -8,7 +11,7 @@ from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 from samples import ROOT
 
-NEEDED = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]
+NEEDED = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]["dependencies"]
 
 BASE = {"errors", "result"}
 TOOLS = {"lifetime", "ahp", "goals", "fit", "tables", "simulate"}
@@ -49,3 +52,29 @@ def test_imports_point_one_way():
         used = {name.split(".")[1] for name in names if name.startswith("mtlib.")}
         assert used <= ALLOWED[own] | {own}, path
         assert own in DISPLAY or not any(name.startswith("matplotlib") for name in names), path
+
+
+#: Collects the tests without what Windows lacks. Other packages may import what they like.
+WITHOUT_POSIX = """
+import builtins, os, signal, sys, psutil, pytest
+for name in "SIGKILL SIGHUP SIGALRM SIGSTOP SIGUSR1 alarm setitimer pthread_kill".split():
+    vars(signal).pop(name, None)
+for name in "killpg getpgid setsid mkfifo geteuid sched_getaffinity".split():
+    vars(os).pop(name, None)
+
+def strict(name, scope=None, *more, real=builtins.__import__, **options):
+    ours = (scope or {}).get("__name__", "").startswith(("mtlib", "test_", "conftest"))
+    if ours and name in ("fcntl", "pty", "pwd", "resource", "termios"):
+        raise ImportError(f"Windows has no {name}")
+    return real(name, scope, *more, **options)
+
+builtins.__import__ = strict
+sys.exit(pytest.main(["--collect-only", "-q", "-p", "no:cacheprovider", "-p", "no:nbval"]))
+"""
+
+
+def test_the_tests_are_collected_without_posix_or_utf8():
+    plain = os.environ | {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
+    command = [sys.executable, "-c", WITHOUT_POSIX]
+    done = subprocess.run(command, cwd=ROOT, env=plain, capture_output=True, text=True)
+    assert done.returncode == 0, done.stdout[-3000:] + done.stderr

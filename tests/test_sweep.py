@@ -1,6 +1,7 @@
 import os
 import signal
 import subprocess
+import sys
 import time
 
 import numpy as np
@@ -50,7 +51,8 @@ def test_every_paper_gives_its_headline_results(paper):
     assert set(case_class(paper).headline) <= set(row)
 
 
-@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGKILL])
+@pytest.mark.skipif(sys.platform == "win32", reason="sends POSIX signals")
+@pytest.mark.parametrize("stop", ["SIGINT", "SIGKILL"])
 def test_an_interrupted_sweep_resumes(stop, mtlib_command, tmp_path):
     shapes = np.linspace(2, 5, 400)
     words = ["sweep", "lim_park", "--vary", f"shape={','.join(map(str, shapes))}", "--out", "out"]
@@ -60,7 +62,7 @@ def test_an_interrupted_sweep_resumes(stop, mtlib_command, tmp_path):
     ) as run:
         while run.poll() is None and not (journal.exists() and journal.read_text().count("\n") > 3):
             time.sleep(0.01)
-        os.killpg(run.pid, stop)
+        os.killpg(run.pid, getattr(signal, stop))
         assert b"Traceback" not in run.communicate(timeout=120)[1]
     with journal.open("a") as file:
         file.write('\n[399, {"age": 1')
@@ -82,6 +84,27 @@ def test_a_dask_cluster_gives_the_same_table(mtlib_command, tmp_path):
         )
         assert cluster.scheduler.n_tasks == 8
     assert (tmp_path / "here/sweep.csv").read_bytes() == (tmp_path / "there/sweep.csv").read_bytes()
+
+
+@pytest.mark.parametrize(
+    ("paper", "name", "values"),
+    [("hoseini", "failure_cost", [7e4, 8e4, 9e4, 1e5]), ("ghayebloo", "labour_cost", [0, 1, 2, 3])],
+)
+def test_solvers_share_a_dask_worker_with_several_threads(paper, name, values, tmp_path):
+    from distributed import LocalCluster
+
+    cases = [(i, CASES[paper] | {name: value}) for i, value in enumerate(values)]
+    local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "threads_per_worker": 4}
+    with LocalCluster(n_workers=1, **local) as cluster:
+        command = ["mtlib", "sweep", paper, *flags(CASES[paper]), "--out", tmp_path]
+        command += ["--vary", f"{name}={','.join(map(str, values))}"]
+        subprocess.run(
+            [*command, "--scheduler", cluster.scheduler_address], check=True, timeout=300
+        )
+    table = pd.read_csv(tmp_path / "sweep.csv")
+    for index, row in workers.solve_batch(paper, cases):
+        for result in case_class(paper).headline:
+            assert table[result][index] == approx(row[result])
 
 
 @pytest.mark.parametrize(
