@@ -4,14 +4,17 @@ from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from mtlib import plots
 
-__all__ = ["chart", "front_matrix"]
+__all__ = ["chart", "draws_matrix", "front_matrix"]
 
 _MOST_NAMES = 40
+_PAIRS = [("cost", "reliability"), ("cost", "availability"), ("reliability", "availability")]
+_FRONT_GREY = "#B5B5B5"
 
 
 def chart(schedules: Mapping[str, pd.DataFrame], failures: pd.DataFrame | None = None) -> Figure:
@@ -43,24 +46,76 @@ def chart(schedules: Mapping[str, pd.DataFrame], failures: pd.DataFrame | None =
     return fig
 
 
-def front_matrix(points: pd.DataFrame, marked: pd.DataFrame, label: str) -> Figure:
+def front_matrix(
+    points: pd.DataFrame, marked: pd.DataFrame, label: str, *, money: str = "money"
+) -> Figure:
     """Each pair of objectives, with some marked schedules over the whole front."""
     fig, axes = plots.figure(1, 3, size=(9.5, 3.4))
-    pairs = [("cost", "reliability"), ("cost", "availability"), ("reliability", "availability")]
     style = {"color": plots.BLUE, "markersize": 3} if len(marked) > 1 else {}
-    for ax, (x, y) in zip(axes, pairs, strict=True):
-        size = 2 if len(points) > 500 else 6
-        ax.plot(points[x], points[y], ".", color="#B5B5B5", markersize=size, label="the front")
+    for ax, (x, y) in zip(axes, _PAIRS, strict=True):
+        _front_panel(ax, points, x, y, money)
         if style:
             ax.plot(marked[x], marked[y], ".", label=label, **style)
         else:
             plots.optimum(ax, marked[x], marked[y], label)
-        ax.set(xlabel=x, ylabel=y)
-        if x == "cost":
-            ax.xaxis.set_major_locator(MaxNLocator(3))
-            plots.thousands(ax.xaxis)
     scale = 3 if style else 1
     fig.legend(
         *ax.get_legend_handles_labels(), loc="outside upper right", ncols=2, markerscale=scale
     )
     return fig
+
+
+def draws_matrix(points: pd.DataFrame, draws: pd.DataFrame, *, money: str = "money") -> Figure:
+    """Where the answers of `random_goals` gather: over the front, and along each objective.
+
+    A disc stands for the answers in one cell of a grid, and its area for their share.
+    """
+    fig, (above, below) = plots.figure(2, 3, size=(9.5, 5.8), height_ratios=[3, 2])
+    low, span = points.min(), (points.max() - points.min()).replace(0, 1)
+    place = ((draws[points.columns] - low) / span).clip(0, 1 - 1e-9)
+    area = 3000  # of a disc for all the draws, in square points
+    disc = {"color": plots.BLUE, "alpha": 0.55, "linewidths": 0, "zorder": 3, "clip_on": False}
+    for ax, (x, y) in zip(above, _PAIRS, strict=True):
+        _front_panel(ax, points, x, y, money)
+        cells = draws.groupby([place[x] // 0.1, place[y] // 0.1])
+        ax.scatter(cells[x].mean(), cells[y].mean(), area * cells.size() / len(draws), **disc)
+        ax.margins(0.1)
+    handles = ax.get_legend_handles_labels()[0]
+    for share in (0.01, 0.1):
+        key = disc | {"clip_on": True, "label": f"{share:.0%} of the answers"}
+        handles.append(ax.scatter([], [], area * share, **key))
+
+    edges = np.linspace(0, 1, 11)
+    for ax, name in zip(below, points.columns, strict=True):
+        goals = ((draws[f"{name}_goal"] - low[name]) / span[name]).clip(0, 1)
+        answers, asked = (np.histogram(v, edges)[0] / len(draws) for v in (place[name], goals))
+        steps = low[name] + edges * span[name]
+        bars = [
+            ax.stairs(answers, steps, fill=True, color=plots.SKY, label="answers"),
+            ax.stairs(asked, steps, color="black", linewidth=1.3, label="goals"),
+        ]
+        ax.sharey(below[0])
+        _label_x(ax, name, money)
+    below[0].set(ylabel="share of the draws", ylim=(0, max(0.5, 1.03 * below[0].get_ylim()[1])))
+    below[0].yaxis.set_major_formatter(PercentFormatter(1, 0))
+    fig.legend(handles=handles + bars, loc="outside upper right", ncols=5, borderpad=0.8)
+    return fig
+
+
+def _front_panel(ax: Axes, points: pd.DataFrame, x: str, y: str, money: str) -> None:
+    size = 2 if len(points) > 500 else 6
+    ax.plot(points[x], points[y], ".", color=_FRONT_GREY, markersize=size, label="the front")
+    _label_x(ax, x, money)
+    ax.set_ylabel(_with_unit(y, money))
+
+
+def _label_x(ax: Axes, objective: str, money: str) -> None:
+    ax.set_xlabel(_with_unit(objective, money))
+    if objective == "cost":
+        ax.xaxis.set_major_locator(MaxNLocator(3))
+        plots.thousands(ax.xaxis)
+
+
+def _with_unit(objective: str, money: str) -> str:
+    units = {"cost": money, "reliability": "chance of no failure", "availability": "index, 0 to 1"}
+    return plots.plain(f"{objective} ({units[objective]})")

@@ -1,24 +1,35 @@
 """Moghaddam: many components that share their shutdowns."""
 
 import math
+import pickle
 from collections.abc import Mapping
-from functools import cached_property
+from dataclasses import fields
+from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import Any, Literal
 
 import pandas as pd
+from pydantic import ValidationInfo, field_validator
 
 from mtlib import fit, papers, schedule, tables
-from mtlib.errors import InputError
+from mtlib.errors import InputError, number
+from mtlib.papers import values
 from mtlib.papers.case import parameter
+from mtlib.papers.moghaddam import compromise
+from mtlib.papers.moghaddam.compromise import OBJECTIVES, Choice
 from mtlib.papers.records import FittedCase
 from mtlib.result import readable
-from mtlib.schedule import Machine, Optimum
-from mtlib.schedule.machine import OBJECTIVES
+from mtlib.schedule import Compromise, Evaluation, Front, Machine, Optimum
+
+
+@lru_cache(maxsize=1)
+def _front(pickled_machine: bytes, tolerance: float, time_limit: float | None) -> Front:
+    """A sweep over goals, weights or draws keeps its machine, and so needs only one front."""
+    return schedule.pareto_front(pickle.loads(pickled_machine), tolerance, time_limit=time_limit)
 
 
 class Case(FittedCase):
-    """The parameters of `mtlib.schedule.Machine` and `mtlib.schedule.optimize`."""
+    """The parameters of `mtlib.schedule`: its machine, optimum, goal programme and draws."""
 
     title = "When to shut the machine down, and what to do each time"
     headline = ("cost", "reliability", "availability")
@@ -36,20 +47,33 @@ class Case(FittedCase):
     )
     forbidden_periods: tuple[int, ...] = parameter((), "Periods in which no shutdown is allowed")
     planned_shutdowns: tuple[int, ...] = parameter((), "Periods in which the machine stops anyway")
-    objective: Literal["cost", "reliability", "availability", "weighted"] = parameter(
-        "cost", "cost, reliability, availability or weighted"
+    objective: Literal["cost", "reliability", "availability", "weighted", "goals"] = parameter(
+        "cost", "cost, reliability, availability, weighted or goals", setting=True
     )
     weights: tuple[float, ...] = parameter(
         (1, 0, 0),
-        "If weighted: the weights of cost, -ln reliability, -ln availability",
+        "The weights of cost, -ln reliability and -ln availability; with goals, of missing each",
+        setting=True,
         min_length=3,
         max_length=3,
     )
+    goals: dict[str, float] | None = parameter(
+        None,
+        "Goals for cost, reliability and availability, by name; one left out is the best possible",
+        since=2,
+    )
     min_reliability: float | None = parameter(None, "Least reliability", "0 to 1", ge=0, le=1)
     min_availability: float | None = parameter(None, "Least availability", "0 to 1", ge=0, le=1)
+    draws: int = parameter(
+        0, "Goal programmes to solve with random weights", since=2, setting=True, ge=0, le=1_000_000
+    )
+    goal_mode: Literal["uniform", "normal", "ideal"] = parameter(
+        "uniform", "The goals of those draws: uniform, normal or ideal", since=2, setting=True
+    )
+    seed: int = parameter(0, "The seed of those draws", since=2, setting=True, ge=0)
     front_tolerance: float | None = parameter(
         0.02,
-        "Tolerance of the trade-off chart; null leaves it out",
+        "Tolerance of the front, for goals, draws and the chart; null leaves the chart out",
         "share",
         setting=True,
         ge=0,
@@ -58,6 +82,26 @@ class Case(FittedCase):
     time_limit: float = parameter(
         60, "The longest that a search may take", "seconds", setting=True, gt=0
     )
+
+    @field_validator("weights", "goals", mode="before")
+    @classmethod
+    def _by_name_or_in_order(cls, value: Any, info: ValidationInfo) -> Any:
+        """Both may be written as a mapping, or as a list in the order of the objectives."""
+        if isinstance(value, str) and ("=" in value or "{" in value):
+            value = values.mapping(value.strip().removeprefix("[").removesuffix("]"))
+        elif isinstance(value, str) and "," in value:
+            value = values.items(value)
+        if info.field_name == "goals" and isinstance(value, list | tuple):
+            if len(value) != len(OBJECTIVES):
+                raise ValueError('must be three numbers, or be named as in "cost=150000"')
+            value = dict(zip(OBJECTIVES, value, strict=True))
+        if not isinstance(value, Mapping):
+            return value
+        for name in set(value) - set(OBJECTIVES):
+            raise ValueError(f"may name cost, reliability and availability, not {name!r}")
+        if info.field_name == "weights":
+            return [value.get(name, 0) for name in OBJECTIVES]
+        return {name: values.number(goal, name != "cost") for name, goal in value.items()} or None
 
     @cached_property
     def fitted(self) -> dict[str, fit.PowerLawFit]:
@@ -85,39 +129,151 @@ class Case(FittedCase):
         """The model's data. A fitted rate and shape take the place of the table's."""
         return self._machine(self.fitted)
 
+    @cached_property
+    def front(self) -> Front:
+        """The Pareto front, from which the goals and the draws are answered."""
+        return self._front_of(self.machine)
+
+    def _front_of(self, machine: Machine) -> Front:
+        if self.front_tolerance is None:
+            raise InputError("there is no front: front_tolerance is null")
+        # The paper's own case takes seconds, and the notebook's outputs must repeat under any load.
+        time_limit = self.time_limit if self.model_fields_set else None
+        return _front(pickle.dumps(machine), self.front_tolerance, time_limit)
+
+    @cached_property
+    def drawn(self) -> pd.DataFrame:
+        """The paper's algorithm: a row for each draw of weights and goals, with its answer."""
+        return schedule.random_goals(self.front, self.goal_mode, draws=self.draws, seed=self.seed)
+
+    @property
+    def _weights(self) -> dict[str, float]:
+        return dict(zip(OBJECTIVES, self.weights, strict=True))
+
+    def _goals(self, front: Front) -> dict[str, float]:
+        return compromise.ideal(front) | (self.goals or {})
+
+    def attainment(self, result: Evaluation) -> pd.DataFrame:
+        """How a schedule stands against each goal that has a weight."""
+        return compromise.attainment(self.front, result, self._weights, self._goals(self.front))
+
     def unused(self) -> set[str]:
-        return super().unused() | (set() if self.objective == "weighted" else {"weights"})
+        idle = {
+            "weights": self.objective not in ("weighted", "goals"),
+            "goals": self.objective != "goals",
+            "goal_mode": not self.draws,
+            "seed": not self.draws,
+        }
+        for name in ("maintenance_time", "replacement_time"):
+            idle[name] = name in self._table and self._table[name].notna().all()
+        return super().unused() | {name for name in idle if idle[name]}
+
+    def _why_unused(self, name: str) -> str:
+        if name in ("goal_mode", "seed"):
+            return ", since draws is 0"
+        if name in ("maintenance_time", "replacement_time"):
+            return ", since every component has its own"
+        return super()._why_unused(name)
+
+    def defaults(self) -> list[str]:
+        return [*([] if self.components else ["components"]), *super().defaults()]
 
     def notes(self) -> list[str]:
         whose = [] if self.components else ["No components were given: these are the paper's."]
         return [*whose, *self._table.attrs["notes"], *super().notes()]
 
     def check(self) -> None:
-        if self.changed("weights") and self.objective != "weighted":
-            raise InputError("weights count only if objective is weighted")
+        if self.changed("weights") and self.objective not in ("weighted", "goals"):
+            raise InputError("weights count only if objective is weighted or goals")
+        if self.goals and self.objective != "goals":
+            raise InputError("goals count only if objective is goals")
+        if min(self.weights) < 0 or not any(self.weights):
+            raise InputError("weights must be at least 0, and one of them above 0")
+        for name, goal in (self.goals or {}).items():
+            number(f"the goal for {name}", goal, at_least=0, at_most=None if name == "cost" else 1)
+        if self.objective == "goals" and self._has_requirements:
+            raise InputError(
+                "objective goals cannot keep to min_reliability or min_availability: make the "
+                "level a goal with a large weight, or choose another objective"
+            )
+        if self._needs_front and self.front_tolerance is None:
+            raise InputError("goals and draws are answered from the front: set front_tolerance")
         _ = self.clock, self.machine
 
-    def _optimize(self, machine: Machine) -> Optimum:
-        weights = dict(zip(OBJECTIVES, self.weights, strict=True))
+    @property
+    def _has_requirements(self) -> bool:
+        return bool(self.min_reliability or self.min_availability)
+
+    @property
+    def _needs_front(self) -> bool:
+        return self.objective == "goals" or self.draws > 0
+
+    def _optimize(self, machine: Machine) -> Optimum | Compromise:
+        if self.objective == "goals":
+            front = self._front_of(machine)
+            return schedule.goal_programme(front, weights=self._weights, goals=self._goals(front))
         limits = self.pick("min_reliability", "min_availability", "time_limit")
-        objective = weights if self.objective == "weighted" else self.objective
+        objective = self._weights if self.objective == "weighted" else self.objective
         return schedule.optimize(machine, objective, **limits)
 
-    def solve(self) -> Optimum:
+    def solve(self) -> Optimum | Compromise | Choice:
         self.check()
-        return self._optimize(self.machine)
+        best = self._optimize(self.machine)
+        if not self._needs_front:
+            return best
+        return Choice(
+            **{field.name: getattr(best, field.name) for field in fields(Evaluation)},
+            gap=best.gap,
+            proven_tolerance=self.front.tolerance,
+            deviation=best.deviation if isinstance(best, Compromise) else None,
+            drawn_schedules=self.drawn["point"].nunique() if self.draws else None,
+            drawn_gap=float(self.drawn["gap"].max()) if self.draws else None,
+        )
 
     def _measures(self, result: Any) -> dict[str, float]:
         first = min(result.shutdowns, default=math.inf)
         stops = {"shutdowns": len(result.shutdowns), "first_shutdown": first}
         return stops | super()._measures(result)
 
-    def _solve_plausible(self, k: int) -> Optimum:
+    def _solve_plausible(self, k: int) -> Optimum | Compromise:
         """Every component moves the same way at once, which overstates the spread."""
         quick = self.replace(time_limit=self.time_limit / 12)
         return quick._optimize(self._machine({n: f.plausible()[k] for n, f in self.fitted.items()}))
 
-    def _advice(self, result: Optimum) -> str:
+    def warnings(self, result: Any) -> list[str]:
+        found = super().warnings(result)
+        if self.objective == "goals":
+            found += self._goal_warnings(result)
+        if self.draws and self._has_requirements:
+            found.append("The draws do not keep to min_reliability or min_availability.")
+        if self._needs_front and self.front.tolerance > (self.front_tolerance or 0) + 1e-8:
+            found.append(
+                f"The search stopped with the front proven to {100 * self.front.tolerance:.3g}%, "
+                "so another run may give another answer: raise time_limit or front_tolerance."
+            )
+        return found
+
+    def _goal_warnings(self, result: Any) -> list[str]:
+        found, ideal = [], compromise.ideal(self.front)
+        for name, goal in (self.goals or {}).items():
+            beyond = goal < ideal[name] if name == "cost" else goal > ideal[name]
+            if not self._weights[name]:
+                found.append(f"The goal for {name} plays no part: give it a weight in weights.")
+            elif beyond and not math.isclose(goal, ideal[name], rel_tol=1e-11):
+                found.append(
+                    f"The goal for {name} is out of reach: the best found is "
+                    f"{readable(ideal[name])}."
+                )
+        if not self.goals and not self.changed("weights"):
+            found.append("Only cost has a weight: set weights and goals to get a compromise.")
+        if result.deviation > 1e-8 and result.gap >= result.deviation * (1 - 1e-9):
+            found.append(
+                "The front is too coarse to rule out a schedule that meets every goal: lower "
+                "front_tolerance."
+            )
+        return found
+
+    def _advice(self, result: Any) -> str:
         action = "Run to failure: repair what fails, and plan no maintenance."
         if stops := result.shutdowns:
             jobs = result.actions.to_numpy()
@@ -126,13 +282,20 @@ class Case(FittedCase):
                 f"{', '.join(map(str, stops))}, for the jobs in the schedule (replacements: "
                 f"{(jobs == 'r').sum():,}; maintenance: {(jobs == 'm').sum():,})."
             )
+        sentences = [
+            action,
+            f"Over {self.span(self.periods * self.period_length)}, expect a cost of "
+            f"{readable(result.cost)} and {readable(-result.log_reliability, 3)} failures.",
+            self._proof(result),
+        ]
+        if self.draws:
+            sentences.append(compromise.draws_in_words(self.drawn, self.goal_mode))
+        return " ".join(sentences)
+
+    def _proof(self, result: Any) -> str:
+        if self.objective == "goals":
+            return compromise.goals_in_words(self.attainment(result), result)
         aim = "the weighted objective" if self.objective == "weighted" else self.objective
-        required = (
-            " that meets the requirements" if self.min_reliability or self.min_availability else ""
-        )
-        proof = f"No schedule{required} is better on {aim}"
-        proof += f" by more than {100 * result.gap:.3g}%." if result.gap else "."
-        return (
-            f"{action} Over {self.span(self.periods * self.period_length)}, expect a cost of "
-            f"{readable(result.cost)} and {readable(-result.log_reliability, 3)} failures. {proof}"
-        )
+        required = " that meets the requirements" if self._has_requirements else ""
+        margin = f" by more than {100 * result.gap:.3g}%" if result.gap else ""
+        return f"No schedule{required} is better on {aim}{margin}."

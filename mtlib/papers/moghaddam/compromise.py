@@ -1,0 +1,121 @@
+"""The goal programme and the random draws of a case, as results, tables and words."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import pandas as pd
+
+from mtlib import schedule
+from mtlib.result import listing, readable
+from mtlib.schedule import Evaluation, Front
+
+__all__: list[str] = []
+
+OBJECTIVES = ("cost", "reliability", "availability")
+
+
+@dataclass(frozen=True, eq=False)
+class Choice(Evaluation):
+    """The schedule of a case that needs the front, for its goals or for its draws.
+
+    Attributes
+    ----------
+    gap : float
+        As in `schedule.Compromise` if there is a `deviation`, and else as in `schedule.Optimum`.
+    proven_tolerance : float
+        The tolerance of the front.
+    deviation : float or None
+        Eq. (31), if the objective is goals.
+    drawn_schedules : int or None
+        The number of different schedules that answer the draws.
+    drawn_gap : float or None
+        The largest gap in the deviation of a draw.
+    """
+
+    gap: float
+    proven_tolerance: float
+    deviation: float | None = None
+    drawn_schedules: int | None = None
+    drawn_gap: float | None = None
+
+
+def ideal(front: Front) -> dict[str, float]:
+    """The best value of each objective."""
+    low, high = schedule.objective_ranges(front).to_numpy().tolist()
+    return dict(zip(OBJECTIVES, [low[0], *high[1:]], strict=True))
+
+
+def attainment(
+    front: Front, plan: Evaluation, weights: Mapping[str, float], goals: Mapping[str, float]
+) -> pd.DataFrame:
+    """How a schedule stands against each goal that has a weight, and its part of Eq. (31)."""
+    ranges, rows = schedule.objective_ranges(front), []
+    for name in filter(weights.__getitem__, OBJECTIVES):
+        goal, reached, (low, high) = goals[name], getattr(plan, name), ranges[name]
+        miss = max(0.0, reached - goal if name == "cost" else goal - reached)
+        miss = 0.0 if math.isclose(reached, goal, rel_tol=1e-11) else miss
+        weight = weights[name] / sum(weights.values())
+        rows.append(
+            {
+                "objective": name,
+                "goal": goal,
+                "reached": reached,
+                "missed_by": miss,
+                "range_from": low,
+                "range_to": high,
+                "weight": weight,
+                "deviation": weight * miss / (high - low or 1.0),
+            }
+        )
+    return pd.DataFrame(rows)
+
+
+def commonest(front: Front, draws: pd.DataFrame, count: int = 10) -> pd.DataFrame:
+    """The schedules that answer most draws. Of two drawn equally often, the cheaper is first."""
+    shares = draws["point"].value_counts(normalize=True).sort_index()
+    shares = shares.sort_values(ascending=False, kind="stable").head(count)
+    stops = [readable(front.schedule(point).shutdowns) for point in shares.index]
+    table = front.points.loc[shares.index].assign(shutdowns=stops, share_of_draws=shares)
+    return table.reset_index()
+
+
+def goals_in_words(table: pd.DataFrame, plan: Choice) -> str:
+    """Which goals of an `attainment` table are met, and what is proven."""
+    met: list[str] = []
+    missed: list[str] = []
+    for row in table.itertuples():
+        digits = 6 if row.objective == "cost" else 4
+        words = f"{row.objective} ({readable(row.reached, digits)} against "
+        (missed if row.missed_by else met).append(f"{words}{readable(row.goal, digits)})")
+    verbs = {"meets": met, "misses": missed}
+    clauses = [
+        f"{verb} the goal{'s' * (len(named) > 1)} for {listing(named)}"
+        for verb, named in verbs.items()
+        if named
+    ]
+    sentence = f"The schedule {', and '.join(clauses)}."
+    if not missed:
+        return sentence
+    proof = f"lower by more than {_rounded_up(plan.gap)}" if plan.gap > 1e-8 else "lower"
+    deviation = readable(plan.deviation, 3)
+    return f"{sentence} Its weighted deviation is {deviation}, and no schedule's is {proof}."
+
+
+def draws_in_words(draws: pd.DataFrame, mode: str) -> str:
+    """What the random draws found, and what is proven."""
+    count, gap = draws["point"].nunique(), draws["gap"].max()
+    low, high = readable(draws["cost"].min()), readable(draws["cost"].max())
+    found = f"{count:,} different schedules, which cost from {low} to {high}"
+    found = found if count > 1 else f"one schedule, which costs {low}"
+    proof = f"within {_rounded_up(gap)} of the least" if gap > 1e-8 else "the least"
+    return (
+        f"Random weights with {mode} goals, in {len(draws):,} draw{'s' * (len(draws) > 1)}, lead "
+        f"to {found}. Each draw's deviation is {proof} possible."
+    )
+
+
+def _rounded_up(gap: float) -> str:
+    """A gap to two digits, and still a bound."""
+    step = 10.0 ** (math.floor(math.log10(gap)) - 1)
+    return readable(math.ceil(gap / step) * step, 2)
