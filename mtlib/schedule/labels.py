@@ -176,11 +176,23 @@ def best_plans(
             t, limit = t + 1, least[i] * (1 + margin) if margin < 1 else np.inf
             if prune(wear, to_go, t, i, rows, new, limit) > limit:
                 margin, t = margin * 10, 0
-        n = new[1] - 1  # the oldest label is the cheapest; of equals, the youngest acted latest
-        value = rows[n, VALUE]
+        # The oldest label is the cheapest. Of equals, take the fewest actions, and the latest.
+        value, chosen, fewest = rows[new[1] - 1, VALUE], 0, len(status) + 1
+        for n in range(new[0], new[1]):
+            if rows[n, VALUE] <= value * NOISE:
+                actions = trace_back(rows, n, codes[i])
+                if actions < fewest:
+                    chosen, fewest = n, actions
+        trace_back(rows, chosen, codes[i])
         total += value
-        while n > new[0] and value < rows[n - 1, VALUE] < value * NOISE:
-            n -= 1
-        for t in range(len(status) - 1, -1, -1):
-            n, codes[i, t] = divmod(int(rows[n, LINK]), 3)
     return total
+
+
+@inner
+def trace_back(rows: Floats, row: int, plan: Codes) -> int:
+    """Fill `plan` with the actions that led to a label of the last period. Return their number."""
+    actions = 0
+    for t in range(len(plan) - 1, -1, -1):
+        row, plan[t] = divmod(int(rows[row, LINK]), 3)
+        actions += plan[t] != IDLE
+    return actions

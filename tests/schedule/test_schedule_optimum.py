@@ -79,10 +79,11 @@ def test_changing_any_one_action_costs_more():
             assert schedule.evaluate(machine, actions).cost > best.cost
 
 
+@pytest.mark.parametrize("rate", [0.04, 0.041, 0.042, 0.043, 0.044])
 @pytest.mark.parametrize("downtime_cost", [0, 100])
-def test_ties_go_to_the_latest_shutdowns(downtime_cost):
+def test_ties_go_to_the_latest_shutdowns(downtime_cost, rate):
     # Lives of 3, 3, 3 and 2 periods cost the same in any order.
-    pump = table_3()[:1].assign(rate=0.04, shape=2, maintenance_cost=2000)
+    pump = table_3()[:1].assign(rate=rate, shape=2, maintenance_cost=2000)
     best = schedule.optimize(cnc_machine(pump, periods=11, downtime_cost=downtime_cost))
     assert best.shutdowns == (3, 6, 9)
 
