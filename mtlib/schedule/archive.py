@@ -39,25 +39,28 @@ class Archive:
     def __init__(self, problem: Problem, typical: Floats):
         self.problem, self.weights = problem, LATTICE / np.where(typical > 0, typical, 1)
         self.points: list[Floats] = []
+        self.scores: list[Floats] = []  # the same points from the evaluator, in the machine's units
         self.packed: list[bytes] = []  # the schedule behind each point
         self.size = 0  # bytes
         self.corners = np.full((1, 3), FAR)  # of the boxes that the points leave uncovered
 
-        downtime = problem.machine.downtime_cost * np.arange(problem.most + 1)
+        downtime = problem.downtime_cost * np.arange(problem.most + 1)
         self.downtime = np.outer(downtime, self.weights[:, 0])
         self.lowest = np.zeros(self.downtime.shape)  # no schedule's value is under this
         self.known = np.full(self.downtime.shape, math.inf)  # some schedule's is this or less
 
     def add(self, schedules: Codes) -> None:
-        """Score some schedules with the evaluator, and keep those that nothing known dominates."""
+        """Score some schedules, and keep those that nothing known dominates."""
         machine = self.problem.machine
-        points = losses(machine, schedules)
+        points = self.problem.losses(schedules)
         counts = np.minimum(paid_shutdowns(machine, schedules), self.problem.most)
         for k in np.unique(counts):
             values = (points[counts == k] @ self.weights.T).min(axis=0)
             later = values + (self.downtime[k:] - self.downtime[k])
             self.known[k:] = np.minimum(self.known[k:], later)
         self.corners, used = boxes.carve(self.corners, points, 1.0)
+        if used.any():
+            self.scores.extend(losses(machine, schedules[used]))
         for n in np.flatnonzero(used):
             self.points.append(points[n])
             self.packed.append(zlib.compress(schedules[n].tobytes(), 1))

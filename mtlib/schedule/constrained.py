@@ -14,7 +14,7 @@ import numpy as np
 from scipy.optimize import linprog
 
 from mtlib.schedule.clock import Clock
-from mtlib.schedule.machine import Codes, Floats, losses, paid_shutdowns
+from mtlib.schedule.machine import Codes, Floats, paid_shutdowns
 from mtlib.schedule.problem import Problem
 from mtlib.schedule.search import EFFORT, Search, like_first
 from mtlib.schedule.walk import ROUNDING
@@ -39,7 +39,7 @@ class Constrained:
     def __init__(self, problem: Problem, objective: Floats, ceilings: Floats, clock: Clock):
         self.problem, self.objective, self.ceilings = problem, objective, ceilings
         self.clock, self.held = clock, np.flatnonzero(np.isfinite(ceilings))
-        self.charge = float(objective[0]) * problem.machine.downtime_cost
+        self.charge = float(objective[0]) * problem.downtime_cost
         self.known: list[tuple[Floats, int, Codes]] = []  # losses, paid shutdowns, pattern
         self.value, self.best = math.inf, problem.idle
         self.spans = [Span(0, 0.0, 0, problem.most)]
@@ -52,7 +52,7 @@ class Constrained:
     def offer(self, codes: Codes) -> None:
         """Note a schedule, and keep it if it is the best that meets the requirements."""
         problem = self.problem
-        point, count = losses(problem.machine, codes), paid_shutdowns(problem.machine, codes)
+        point, count = problem.losses(codes), paid_shutdowns(problem.machine, codes)
         pattern = (codes.any(axis=0) | (problem.status == problem.all_open)) * problem.all_open
         self.known.append((point, min(int(count), problem.most), pattern))
         if (point <= self.ceilings).all() and self.objective @ point < self.value:
@@ -119,7 +119,7 @@ class Constrained:
         """
         points = np.array([point for point, _, _ in self.known])
         counts = np.array([count for _, count, _ in self.known])
-        points[:, 0] += self.problem.machine.downtime_cost * np.maximum(0, span.fewest - counts)
+        points[:, 0] += self.problem.downtime_cost * np.maximum(0, span.fewest - counts)
         inside, fixed = counts <= span.most, self.charge * span.fewest
         tops = np.append(self.value - fixed, self.ceilings[self.held])
         rows = (

@@ -14,7 +14,7 @@ from mtlib.schedule import boxes
 from mtlib.schedule.archive import COARSE, LATTICE, Archive
 from mtlib.schedule.clock import Clock
 from mtlib.schedule.hollows import Hollows, reachable, sides_for
-from mtlib.schedule.machine import Codes, Floats, losses
+from mtlib.schedule.machine import Codes, Floats
 from mtlib.schedule.problem import Problem
 from mtlib.schedule.search import EFFORT, Search
 
@@ -28,7 +28,7 @@ class Cover:
         self.problem, self.clock = problem, clock
         searches = [Search(problem, axis, 0, problem.most, clock) for axis in np.eye(3)]
         extremes = np.array([search.optimum(10 * EFFORT) for search in searches])
-        payoff = losses(problem.machine, extremes)
+        payoff = problem.losses(extremes)
         high = payoff.max(axis=0)
         low = np.maximum(payoff.min(axis=0), high / 100)
         self.archive = archive = Archive(problem, np.sqrt(low * high))

@@ -96,7 +96,7 @@ def pareto_front(
             if step < cover.tolerance and not cover.stopped():
                 cover.refine(step)
 
-    points = np.array(cover.archive.points)
+    points = np.array(cover.archive.scores)
     rows = efficient(points)
     table = np.column_stack([points[rows, 0], np.exp(-points[rows, 1:])])
     return Front(

@@ -16,6 +16,7 @@ from mtlib.schedule.machine import OBJECTIVES, Evaluation, Floats, weights_of
 
 MODES = ("uniform", "normal", "ideal")
 MAX_DRAWS = 1_000_000
+TIE = 1e-12  # values that are this close differ only by rounding
 SENSE = np.array([1.0, -1.0, -1.0])  # cost is minimised; the others are maximised
 
 
@@ -60,22 +61,36 @@ def objective_ranges(front: Front) -> pd.DataFrame:
     >>> objective_ranges(pareto_front(machine))["cost"].round().tolist()
     [1500.0, 3300.0]
     """
-    return front.points.iloc[front.losses.argmin(axis=0)].agg(["min", "max"])
+    optima = [_first_in_order(front.losses[:, [k, 0, 1, 2]]) for k in range(3)]
+    return front.points.iloc[optima].agg(["min", "max"])
+
+
+def _first_in_order(losses: Floats) -> int:
+    """The row that is least in the first column, then in the next, and so on, rounding aside."""
+    rows = np.arange(len(losses))
+    for column in losses.T:
+        rows = rows[column[rows] <= column[rows].min() * (1 + TIE)]
+        if len(rows) == 1:
+            break
+    return int(rows[0])
 
 
 class _Programme:
     """The points of a front, scaled as in Eq. (26) and turned so that less is better."""
 
-    def __init__(self, front: Front):
+    def __init__(self, front: Front, weights: Floats):
         if not isinstance(front, Front):
             raise InputError(f"front must come from pareto_front, not be a {type(front).__name__}")
         self.low, self.high = objective_ranges(front).to_numpy()
-        if self.high.min() < 1e-300 and front.losses[:, 1:].min(axis=0).max() > 690:
+        self.losses = front.losses
+        if ((self.high < 1e-300) & (weights > 0))[1:].any():
             raise InputError(
                 "the reliability or availability of every schedule is below 1e-300, too small for "
                 "goals: use optimize with weights, which works on their logarithms"
             )
-        self.span = np.where(self.high > self.low, self.high - self.low, 1.0)
+        # An objective with no range is measured against its own size, which has the same unit.
+        sizes = [self.high[0] or 1.0, 1.0, 1.0]
+        self.span = np.where(self.high > self.low * (1 + TIE), self.high - self.low, sizes)
         hoped = front.losses / (1 + front.tolerance)  # every schedule is behind one of these
         hoped = np.maximum(hoped, [0, *front.losses[:, 1:].min(axis=0)])
         hoped[:, 1:] = np.exp(-hoped[:, 1:])
@@ -90,8 +105,10 @@ class _Programme:
         weights, goals = weights[:, None], self.scaled(goals)[:, None]
         deviation = (weights * np.maximum(self.points - goals, 0)).sum(axis=0)
         bound = (weights * np.maximum(self.hoped - goals, 0)).sum(axis=0).min()
-        tied = np.flatnonzero(deviation <= deviation.min() + 1e-12)
-        point = tied[np.argmin((weights * self.points[:, tied]).sum(axis=0))]
+        tied = np.flatnonzero(deviation <= deviation.min() + TIE)
+        sums = (weights * self.points[:, tied]).sum(axis=0)
+        tied = tied[sums <= sums.min() + TIE]
+        point = tied[_first_in_order(self.losses[tied])]
         return int(point), float(deviation[point]), max(0.0, float(deviation[point] - bound))
 
 
@@ -131,7 +148,9 @@ def goal_programme(
     >>> answer.shutdowns, answer.deviation
     ((2, 4), 0.0)
     """
-    programme, shares = _Programme(front), weights_of(weights)
+    shares = weights_of(weights)
+    shares /= shares.max()  # so that their sum cannot overflow
+    programme = _Programme(front, shares)
     if not isinstance(goals, Mapping):
         raise InputError(f"goals must name cost, reliability or availability, not {goals!r}")
     levels = np.zeros(3)
@@ -181,7 +200,7 @@ def random_goals(
     >>> random_goals(front, "ideal", draws=50)["cost_goal"].round().unique().tolist()
     [1500.0]
     """
-    programme, mode = _Programme(front), one_of("mode", mode, MODES)
+    programme, mode = _Programme(front, np.ones(3)), one_of("mode", mode, MODES)
     shape = whole_number("draws", draws, at_least=1, at_most=MAX_DRAWS), 3
     for_weights, for_goals = np.random.default_rng(whole_number("seed", seed)).spawn(2)
     weights = 1 - for_weights.random(shape)

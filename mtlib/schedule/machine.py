@@ -281,9 +281,16 @@ def evaluate(machine: Machine, actions: Any) -> Evaluation:
     return Evaluation(**describe(machine, action_codes(machine, actions)))
 
 
-def losses(machine: Machine, codes: Codes, rows: Any = slice(None)) -> Floats:
+def losses(machine: Machine, codes: Codes) -> Floats:
     """Cost, −ln reliability and −ln availability, of one schedule or of a stack of them."""
-    part, codes = machine._parts[rows, None], codes[..., rows, :]
+    totals = own_losses(machine._parts, codes)
+    totals[..., 0] += machine.downtime_cost * paid_shutdowns(machine, codes)
+    return totals
+
+
+def own_losses(parts: NDArray[Any], codes: Codes) -> Floats:
+    """The `losses` of the components themselves, without the cost of the shutdowns."""
+    part = parts[:, None]
 
     def by_action(idle: float, maintained: Any, replaced: Any) -> Floats:
         return np.where(codes == IDLE, idle, np.where(codes == MAINTAIN, maintained, replaced))
@@ -291,16 +298,14 @@ def losses(machine: Machine, codes: Codes, rows: Any = slice(None)) -> Floats:
     kept = by_action(1.0, part["keep"], 0.0)
     age = np.empty(codes.shape)
     age[..., :1] = part["initial_age"]
-    for t in range(1, machine.periods):
+    for t in range(1, codes.shape[-1]):
         age[..., t] = kept[..., t - 1] * (age[..., t - 1] + 1)
     failures = part["rate"] * ((age + 1) ** part["shape"] - age ** part["shape"])
     price = by_action(0.0, part["maintenance_cost"], part["replacement_cost"])
     time = by_action(0.0, part["maintenance_time"], part["replacement_time"])
     cost = part["failure_cost"] * failures + price
     unavailability = np.log1p(part["replacement_time"] * failures + time)
-    totals = np.stack([x.sum(axis=(-2, -1)) for x in (cost, failures, unavailability)], axis=-1)
-    totals[..., 0] += machine.downtime_cost * paid_shutdowns(machine, codes)
-    return totals
+    return np.stack([x.sum(axis=(-2, -1)) for x in (cost, failures, unavailability)], axis=-1)
 
 
 def paid_shutdowns(machine: Machine, codes: Codes) -> Any:

@@ -16,7 +16,6 @@ from mtlib.schedule.machine import (
     Floats,
     Machine,
     describe,
-    losses,
     weights_of,
 )
 from mtlib.schedule.problem import Problem
@@ -101,18 +100,18 @@ def optimize(
             _ceiling("min_availability", min_availability),
         ]
     )
-    weights /= weights.max()
     with Clock(time_limit, progress) as clock:
         problem = Problem(machine)
+        weights = problem.weights(weights)
         search = Search(problem, weights, 0, problem.most, clock)
         clock.measure = lambda: _gap(search.limit, search.bound)
         for effort in (1, math.inf) if np.isfinite(ceilings).any() else (math.inf,):
             codes, bound = search.optimum(effort), search.bound
-            if not (losses(machine, codes) <= ceilings).all():  # the requirements bind
+            if not (problem.losses(codes) <= ceilings).all():  # the requirements bind
                 clock.measure = lambda: 1.0
                 codes, bound = _constrained(problem, weights, ceilings, clock, codes, bound)
                 break
-    gap = _gap(float(weights @ losses(machine, codes)), bound)
+    gap = _gap(float(weights @ problem.losses(codes)), bound)
     return Optimum(**describe(machine, codes), gap=gap)
 
 
@@ -120,7 +119,7 @@ def _ceiling(name: str, level: float | None) -> float:
     """The most that −ln of a reliability or an availability may be, with room for rounding."""
     if level is None or number(name, level, at_least=0, at_most=1) == 0:
         return math.inf
-    return -math.log(level) * (1 + 1e-12) + 3e-16
+    return -math.log(level) * (1 + ROUNDING) + 3e-16
 
 
 def _gap(value: float, bound: float) -> float:
@@ -136,10 +135,10 @@ def _constrained(
 
     `free` is a good schedule that ignores them, and `bound` holds for every schedule.
     """
-    machine, axes = problem.machine, np.eye(3)
+    axes = np.eye(3)
     seeds = [problem.idle, free]
     seeds += [Search(problem, axes[k], 0, problem.most, clock).optimum() for k in (1, 2)]
-    most_reliable, most_available = (losses(machine, codes) for codes in seeds[2:])
+    most_reliable, most_available = (problem.losses(codes) for codes in seeds[2:])
     if most_reliable[1] > ceilings[1] or most_available[2] > ceilings[2]:
         k = 1 if most_reliable[1] > ceilings[1] else 2
         raise InfeasibleError(

@@ -1,10 +1,16 @@
 """A machine, prepared for searching."""
 
+from typing import Any
+
 import numpy as np
+from numpy.typing import NDArray
 
 from mtlib.schedule import bounds, labels
 from mtlib.schedule.bounds import CLOSED, OPEN, UNDECIDED
-from mtlib.schedule.machine import Codes, Machine, losses
+from mtlib.schedule.machine import Codes, Floats, Machine, own_losses, paid_shutdowns
+
+MONEY = ("failure_cost", "maintenance_cost", "replacement_cost")
+BITS = 41  # that the search keeps of each number: a little over 12 digits
 
 
 class Problem:
@@ -12,14 +18,21 @@ class Problem:
 
     A component with a shape of 1 or less fails no more often with age. No action on it can improve
     any objective, so it is left alone and only adds a constant.
+
+    The search has units of its own: time is in periods, and money is in shares of the machine's
+    largest cost. Its numbers are also rounded, to remove the error of converting them. So it takes
+    the same steps, and breaks ties the same way, whatever units the machine came in.
     """
 
     def __init__(self, machine: Machine):
         self.machine, periods = machine, machine.periods
-        self.wearing = (machine._parts["shape"] > 1) & (machine._parts["rate"] > 0)
-        self.parts = machine._parts[self.wearing]
+        self.money = max(machine.downtime_cost, *(machine._parts[name].max() for name in MONEY))
+        self.downtime_cost = float(_rounded(machine.downtime_cost / self.money))
+        self.all_parts = _unit_free(machine._parts, self.money)
+        self.wearing = (self.all_parts["shape"] > 1) & (self.all_parts["rate"] > 0)
+        self.parts = self.all_parts[self.wearing]
         self.idle = np.zeros((len(self.wearing), periods), np.int8)
-        self.constant = losses(machine, self.idle, ~self.wearing)
+        self.constant = own_losses(self.all_parts[~self.wearing], self.idle[~self.wearing])
 
         self.status = np.full(periods, UNDECIDED if machine.downtime_cost else OPEN, np.int8)
         self.status[[t - 1 for t in machine.planned_shutdowns]] = OPEN
@@ -39,6 +52,17 @@ class Problem:
         self.caps = sorted({min(cap, widest) for cap in (64, 256, 1024)})
         self.usual_cap = min(64, max(8, widest // 8))
 
+    def weights(self, weights: Floats) -> Floats:
+        """The same objective in the search's units, with a largest weight of 1."""
+        converted = weights / weights.max() * [self.money, 1, 1]
+        return _rounded(converted / converted.max())
+
+    def losses(self, codes: Codes) -> Floats:
+        """The losses of a schedule, or of a stack of them, in the search's units."""
+        totals = own_losses(self.all_parts, codes)
+        totals[..., 0] += self.downtime_cost * paid_shutdowns(self.machine, codes)
+        return totals
+
     def paid(self, pattern: Codes) -> int:
         """How many shutdowns of a pattern have to be paid for."""
         return int(np.count_nonzero((pattern == OPEN) & (self.status == UNDECIDED)))
@@ -48,3 +72,18 @@ class Problem:
         result = np.zeros((*codes.shape[:-2], *self.idle.shape), np.int8)
         result[..., self.wearing, :] = codes
         return result
+
+
+def _unit_free(parts: NDArray[Any], money: float) -> NDArray[Any]:
+    result = parts.copy()
+    for name in MONEY:
+        result[name] = _rounded(parts[name] / money)
+    for name in ("rate", "initial_age", "maintenance_time", "replacement_time"):
+        result[name] = _rounded(parts[name])
+    result["keep"] = 1 - _rounded(1 - parts["keep"])
+    return result
+
+
+def _rounded(values: Any) -> Floats:
+    mantissa, exponent = np.frexp(values)
+    return np.ldexp(np.rint(mantissa * 2.0**BITS), exponent - BITS)

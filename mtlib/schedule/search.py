@@ -52,7 +52,7 @@ class Search:
         self.weights = tuple(float(weight) for weight in weights)
         self.steps = bounds.step_values(problem.parts, weights, problem.grid)
         self.constant = float(weights @ problem.constant)
-        self.charge = self.weights[0] * problem.machine.downtime_cost
+        self.charge = self.weights[0] * problem.downtime_cost
         self.limit, self.floor, self.work = math.inf, 0.0, 0
         self.best: Codes | None = None
 
@@ -221,7 +221,7 @@ class Search:
         problem = self.problem
         count = self.most if self.fewest == self.most else min(self.most, problem.paid(pattern))
         shared = problem.constant.copy()
-        shared[0] += problem.machine.downtime_cost * count
+        shared[0] += problem.downtime_cost * count
         offsets, involved = sides @ shared, sides.any(axis=0)
         least = bounds.plan_freely(problem.grid, self.steps, pattern, problem.scratch)
         plans, ranges, lost = options.list_options(

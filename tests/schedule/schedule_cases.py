@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from mtlib import schedule
+from mtlib.schedule.clock import Clock
 
 NAMES = ("cost", "reliability", "availability")
 SIZES = [(1, 8), (2, 6), (3, 4), (2, 5), (5, 3), (4, 3), (2, 1), (1, 2)]  # components, periods
@@ -115,6 +116,12 @@ def efficient(points):
         kept.append(points[0])
         points = points[~(points * (1 + 1e-12) >= points[0]).all(axis=1)]
     return np.array(kept)
+
+
+def stop_after(checks, monkeypatch):
+    """Let time run out after so many looks at the clock, however fast the computer is."""
+    answers = iter([False] * checks)
+    monkeypatch.setattr(Clock, "expired", lambda _: next(answers, True))
 
 
 def losses(result):

@@ -12,11 +12,11 @@ from schedule_cases import (
     efficient,
     losses,
     score_plan,
+    stop_after,
     table_3,
 )
 
 from mtlib import InputError, schedule
-from mtlib.schedule import clock
 
 
 def shortfall(front, points):
@@ -88,10 +88,8 @@ def test_two_runs_give_the_same_front():
 
 @pytest.mark.parametrize("checks", [0, 30, 100, 300, 1000, 3000])
 def test_the_tolerance_at_the_time_limit_is_true(checks, monkeypatch):
-    answers = iter([False] * checks)
-    monkeypatch.setattr(clock.Clock, "expired", lambda _: next(answers, True))
     for seed in (1, 2, 4, 9):
-        answers = iter([False] * checks)
+        stop_after(checks, monkeypatch)
         machine, totals = brute_force(seed)
         front = schedule.pareto_front(machine, 0)
         assert shortfall(front, efficient(totals)) <= front.tolerance + 1e-12
