@@ -1,20 +1,34 @@
-"""How the hot loops are compiled.
+"""How the hot loops are compiled, and kept on disk between runs.
 
-Numba's cache does not notice a change to a function in another file. After editing one that others
-call, delete this package's ``__pycache__``.
+Numba notices a change only to a function's own file, but the machine code that it keeps also holds
+the functions and constants of other files. So each entry in the cache is named after the source of
+this whole package, and any change to that compiles everything again.
 """
 
+from contextlib import suppress
+from hashlib import sha256
+from pathlib import Path
 from typing import Any
 
 from numba import njit
 
+_SOURCES = sorted(Path(__file__).parent.rglob("[!.]*.py"))  # an editor's own files start with a dot
+EDITION = sha256(b"".join(path.read_bytes() for path in _SOURCES)).hexdigest()[:12]
+
 
 def compiled(function: Any, **options: Any) -> Any:
-    """Compile on first use, and cache on disk if anywhere is writable."""
+    """Compile on first use, and cache on disk if anywhere is writable.
+
+    The function lets other threads run, and so the one that hears Ctrl-C.
+    """
+    function.__qualname__ += f"_{EDITION}"  # Numba names its files after this
     try:
-        return njit(cache=True, **options)(function)
+        dispatcher = njit(cache=True, nogil=True, **options)(function)
     except RuntimeError:
-        return njit(**options)(function)
+        return njit(nogil=True, **options)(function)
+    if dispatcher is not function:  # as it is under NUMBA_DISABLE_JIT
+        _delete_other_editions(Path(dispatcher.stats.cache_path), function.__name__)
+    return dispatcher
 
 
 def inner(function: Any) -> Any:
@@ -25,3 +39,10 @@ def inner(function: Any) -> Any:
 def inlined(function: Any) -> Any:
     """Compile an `inner` function that is too small to be worth a call."""
     return compiled(function, _nrt=False, forceinline=True)
+
+
+def _delete_other_editions(cache: Path, name: str) -> None:
+    for path in cache.glob(f"*.{name}_*.nb[ic]"):
+        if EDITION not in path.name:
+            with suppress(OSError):
+                path.unlink()
