@@ -14,10 +14,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import pyomo.environ as pyo
-from pyomo.contrib.solver.common.factory import SolverFactory
 from pyomo.contrib.solver.common.results import SolutionStatus, TerminationCondition
 
 from mtlib.errors import InfeasibleError, InputError, number, one_of, whole_number
+from mtlib.goals import solvers
 from mtlib.result import Result
 from mtlib.schedule.machine import OBJECTIVES, SYMBOLS, Machine, action_codes, evaluate, weights_of
 
@@ -284,13 +284,12 @@ def solve(model: pyo.ConcreteModel, *, time_limit: float | None = 60.0) -> Solut
     [1500, 1500]
     """
     linear, machine = hasattr(model, "lives"), model.machine
-    results = SolverFactory("highs" if linear else "scip_direct").solve(
+    results = solvers.run(
+        "highs" if linear else "scip",
         model,
         time_limit=None if time_limit is None else number("time_limit", time_limit, above=0),
         rel_gap=1e-9,
-        solver_options={"mip_feasibility_tolerance": 1e-9} if linear else {"display/verblevel": 0},
-        load_solutions=False,
-        raise_exception_on_nonoptimal_result=False,
+        solver_options={"mip_feasibility_tolerance": 1e-9} if linear else {},
     )
     if results.termination_condition == TerminationCondition.provenInfeasible:
         raise InfeasibleError("no schedule meets the requirements: optimize says what can be met")
