@@ -88,13 +88,17 @@ def pareto_front(
     (0.001, 1500, (3,))
     """
     wanted = max(FINEST, number("tolerance", tolerance, at_least=0, at_most=1))
-    with Clock(time_limit, progress, "tolerance") as clock:
-        cover = Cover(Problem(machine), clock)
-        clock.measure = lambda: cover.tolerance
-        coarser = [step for n in range(30, 0, -1) if 2e-4 < (step := wanted * 2**n) < 1]
-        for step in (*coarser, wanted):
-            if step < cover.tolerance and not cover.stopped():
-                cover.refine(step)
+    clock = Clock(time_limit, progress, "tolerance")
+    return clock.run(lambda: _front(machine, wanted, clock))
+
+
+def _front(machine: Machine, wanted: float, clock: Clock) -> Front:
+    cover = Cover(Problem(machine), clock)
+    clock.measure = lambda: cover.tolerance
+    coarser = [step for n in range(30, 0, -1) if 2e-4 < (step := wanted * 2**n) < 1]
+    for step in (*coarser, wanted):
+        if step < cover.tolerance and not cover.stopped():
+            cover.refine(step)
 
     points = np.array(cover.archive.scores)
     rows = efficient(points)

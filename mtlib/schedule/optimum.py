@@ -100,19 +100,23 @@ def optimize(
             _ceiling("min_availability", min_availability),
         ]
     )
-    with Clock(time_limit, progress) as clock:
-        problem = Problem(machine)
-        weights = problem.weights(weights)
-        search = Search(problem, weights, 0, problem.most, clock)
-        clock.measure = lambda: _gap(search.limit, search.bound)
-        for effort in (1, math.inf) if np.isfinite(ceilings).any() else (math.inf,):
-            codes, bound = search.optimum(effort), search.bound
-            if not (problem.losses(codes) <= ceilings).all():  # the requirements bind
-                clock.measure = lambda: 1.0
-                codes, bound = _constrained(problem, weights, ceilings, clock, codes, bound)
-                break
-    gap = _gap(float(weights @ problem.losses(codes)), bound)
+    clock = Clock(time_limit, progress)
+    codes, gap = clock.run(lambda: _best(Problem(machine), weights, ceilings, clock))
     return Optimum(**describe(machine, codes), gap=gap)
+
+
+def _best(problem: Problem, weights: Floats, ceilings: Floats, clock: Clock) -> tuple[Codes, float]:
+    """The best schedule whose losses are within the ceilings, and its gap."""
+    weights = problem.weights(weights)
+    search = Search(problem, weights, 0, problem.most, clock)
+    clock.measure = lambda: _gap(search.limit, search.bound)
+    for effort in (1, math.inf) if np.isfinite(ceilings).any() else (math.inf,):
+        codes, bound = search.optimum(effort), search.bound
+        if not (problem.losses(codes) <= ceilings).all():  # the requirements bind
+            clock.measure = lambda: 1.0
+            codes, bound = _constrained(problem, weights, ceilings, clock, codes, bound)
+            break
+    return codes, _gap(float(weights @ problem.losses(codes)), bound)
 
 
 def _ceiling(name: str, level: float | None) -> float:

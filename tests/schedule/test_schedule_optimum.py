@@ -144,11 +144,6 @@ def test_progress_is_reported_only_when_asked(monkeypatch, capsys):
     assert "proven gap" in capsys.readouterr().err
 
 
-def test_an_interrupt_inside_compiled_code_is_still_an_interrupt():
-    with pytest.raises(KeyboardInterrupt), clock.Clock(None):
-        raise SystemError("returned a result with an exception set") from KeyboardInterrupt()
-
-
 def test_a_thousand_components_are_solved():
     parts = pd.concat([table_3()] * 100).assign(component=range(1000))
     many = schedule.optimize(cnc_machine(parts, downtime_cost=1_250_000))
