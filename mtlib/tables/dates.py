@@ -60,6 +60,11 @@ def _reading(cell: Any, order: str) -> datetime | None:
     return value if 1900 <= value.year <= 2200 else None
 
 
+def could_be(cell: Any) -> bool:
+    """Whether a cell is a date in some order of day and month."""
+    return any(_reading(cell, order) for order in _ORDERS)
+
+
 class Dates:
     """The way one column writes dates. A `hint` such as ``dd/mm/yyyy`` settles it."""
 
@@ -67,6 +72,7 @@ class Dates:
         stated = "".join(dict.fromkeys(re.sub("[^a-z]", "", hint.split(" ")[0])))
         numeric = [m for cell in set(cells) if (m := _NUMERIC.fullmatch(str(cell)))]
         unsure = [m for m in numeric if len(m[1]) < 4]
+        self.cells = cells
         self.seen: dict[Any, datetime] = {}
         # A spreadsheet that expects the other order turns days up to 12 into wrong dates, and
         # leaves the rest as text.
@@ -93,6 +99,13 @@ class Dates:
             self.seen[cell] = self._read(cell)
         return self.seen[cell]
 
+    def read_or_none(self, cell: Any) -> datetime | None:
+        """The cell's date, if it has one."""
+        try:
+            return self.read(cell)
+        except InputError:
+            return None
+
     def _read(self, cell: Any) -> datetime:
         if self.swapped and isinstance(cell, date):
             raise InputError(
@@ -110,7 +123,7 @@ class Dates:
             values = values if all(_reading(cell, order) for order in self.orders) else []
         if values:
             return values[0]
-        if any(_reading(cell, order) for order in _ORDERS):
+        if could_be(cell):
             raise InputError(
                 f"{cell!r} has its day and month in another order than the rest of the column"
             )

@@ -55,7 +55,7 @@ def decode(data: bytes, source: str, encoding: str | None) -> tuple[str, str, st
     try:
         return data.decode(encoding or "utf-8"), "", ""
     except LookupError:
-        raise InputError(f"unknown encoding {encoding!r}") from None
+        raise InputError(f"unknown encoding {encoding!r}: give one such as cp1252") from None
     except UnicodeError:
         if encoding not in (None, "utf-8-sig"):
             raise InputError(f"{source} is damaged, or is not in {encoding}") from None
@@ -86,7 +86,8 @@ def decode(data: bytes, source: str, encoding: str | None) -> tuple[str, str, st
     if rivals or (page != "cp1252" and best < high * math.log(1 / 400)):
         doubt = (
             f"the letters are ambiguous: the file is not UTF-8, and its code page could be {page} "
-            f"or {', '.join(rivals[:3]) or 'another'}. Save it as 'CSV UTF-8' or as xlsx"
+            f"or {', '.join(rivals[:3]) or 'another'}. Name it, as with -p encoding {page}, or "
+            "save the file as 'CSV UTF-8'"
         )
     return data.decode(page), f"The file is not UTF-8, and was read as code page {page}.", doubt
 

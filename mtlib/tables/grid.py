@@ -5,15 +5,13 @@ import io
 import os
 import re
 import unicodedata
-import warnings
-import zipfile
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import zip_longest
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from mtlib.errors import InputError, one_of
+from mtlib.errors import InputError
+from mtlib.tables import workbook
 from mtlib.tables.encoding import decode
 from mtlib.tables.writing import unprotect
 
@@ -22,6 +20,9 @@ MAX_UNPACKED_BYTES = 100_000_000
 MAX_ROWS = 200_000
 MAX_COLUMNS = 2_000
 MAX_CELLS = 5_000_000
+
+#: Runs of spaces as separators: two or more where cells hold single ones, or else any run.
+SPACES = ("  ", " ")
 
 _INVISIBLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f\u200b\u200e\u200f\ufeff]")
 _COLOUR = re.compile(r"\x1b\[[\d;]*m")
@@ -40,13 +41,6 @@ class Row(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Unsaved:
-    """A formula whose value is not stored in the workbook."""
-
-    formula: str
-
-
-@dataclass(frozen=True)
 class Grid:
     """One way to see a file: a workbook's sheet, or text split at one separator."""
 
@@ -56,6 +50,7 @@ class Grid:
     sheet: str = ""
     note: str = ""
     doubt: str = ""
+    merged: Sequence[tuple[int, int, int, int]] = ()
 
     @property
     def place(self) -> str:
@@ -77,7 +72,10 @@ def grids(path: str | os.PathLike[str], encoding: str | None, sheet: str | None)
     if len(data) > MAX_BYTES:
         raise InputError(f"{file.name} is larger than the limit of {MAX_BYTES // 10**6} MB")
     if data.startswith(b"PK\x03\x04"):
-        return _sheets(data, file.name, sheet)
+        return [
+            Grid(file.name, _rows(page.rows, file.name), sheet=page.title, merged=page.merged)
+            for page in workbook.sheets(data, file.name, sheet, MAX_UNPACKED_BYTES)
+        ]
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(
             f"{file.name} is an old .xls workbook, or has a password: save it as plain xlsx or CSV"
@@ -88,9 +86,9 @@ def grids(path: str | os.PathLike[str], encoding: str | None, sheet: str | None)
     text = _FENCE.sub("", text).lstrip("\ufeff")
     if not text.strip():
         raise InputError(f"{file.name} is empty")
-    separators = ",;\t|"
+    separators = [",", ";", "\t", "|", *SPACES]
     if declared := re.match(r'"?sep=(.)"?(?=[,;\t]*[\r\n])', text, re.IGNORECASE):
-        separators, text = declared[1], text[declared.end() :]
+        separators, text = [declared[1]], text[declared.end() :]
     return [
         Grid(file.name, _rows(_split(text, mark, file.name), file.name), mark, "", note, doubt)
         for mark in separators
@@ -98,6 +96,11 @@ def grids(path: str | os.PathLike[str], encoding: str | None, sheet: str | None)
 
 
 def _split(text: str, separator: str, source: str) -> Iterator[list[str]]:
+    if separator in SPACES:
+        text = re.sub(rf"[ \t]{{{len(separator)},}}|\t", "\t", text)
+        for cells in _split("\n".join(line.strip() for line in text.splitlines()), "\t", source):
+            yield [cell.replace("\t", " ") for cell in cells]
+        return
     # A quotation mark left open would swallow the rows below, so a row that spans lines is
     # read again strictly. Others are not, since people leave a space after a closing mark.
     lines = io.StringIO(text, newline="").readlines()
@@ -140,53 +143,3 @@ def _tidy(cell: Any) -> Any:
         cell = _SPACE.sub(" ", _INVISIBLE.sub("", _COLOUR.sub("", cell)))
         cell = unicodedata.normalize("NFC", cell)
     return unprotect(cell.strip()).strip()
-
-
-def _damaged(source: str) -> InputError:
-    return InputError(f"{source} is damaged, or is not an xlsx workbook: save it as xlsx or CSV")
-
-
-def _sheets(data: bytes, source: str, wanted: str | None) -> list[Grid]:
-    from openpyxl import load_workbook  # slow to import, and CSV does not need it
-
-    try:
-        unpacked = sum(item.file_size for item in zipfile.ZipFile(io.BytesIO(data)).infolist())
-    except zipfile.BadZipFile:
-        raise _damaged(source) from None
-    if unpacked > MAX_UNPACKED_BYTES:
-        raise InputError(f"{source} unpacks to over the limit of {MAX_UNPACKED_BYTES // 10**6} MB")
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            values, formulas = (
-                load_workbook(io.BytesIO(data), read_only=True, data_only=cached)
-                for cached in (True, False)
-            )
-    except Exception:  # openpyxl raises whatever its parsers do
-        raise _damaged(source) from None
-    titles = [page.title for page in values.worksheets if page.sheet_state == "visible"]
-    if wanted is not None:
-        titles = [one_of(f"sheet of {source}", wanted, [page.title for page in values.worksheets])]
-    return [
-        Grid(source, _rows(_cells(values[title], formulas[title], source), source), sheet=title)
-        for title in titles
-    ]
-
-
-def _cells(values: Any, formulas: Any, source: str) -> Iterator[list[Any]]:
-    values.reset_dimensions()  # some programs record a size smaller than the sheet's
-    formulas.reset_dimensions()
-    pairs = zip_longest(values.iter_rows(), formulas.iter_rows(), fillvalue=())
-    while True:
-        try:
-            with warnings.catch_warnings(action="ignore"):
-                pair = next(pairs, None)
-        except Exception:
-            raise _damaged(source) from None
-        if pair is None:
-            return
-        yield [
-            Unsaved(str(typed.value))
-            if typed.data_type == "f" and stored.value is None and stored.data_type != "str"
-            else stored.value
-            for stored, typed in zip(*pair, strict=True)
-        ]

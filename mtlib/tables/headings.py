@@ -1,13 +1,11 @@
-"""Describe a table's columns, and find the row that heads them."""
+"""Describe a table's columns, and read their headings."""
 
 import re
 import unicodedata
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import lru_cache
 from typing import Literal
-
-from mtlib.tables.grid import Row
 
 TIME_UNIT = r"s|secs?|seconds?|mins?|minutes?|h|hrs?|hours?|d|days?|weeks?|months?|yrs?|years?"
 UNIT = rf"{TIME_UNIT}|cycles?|km|miles?|k?(?:usd|eur|gbp|cny|[$€£¥])|dollars?|euros?|yuan"
@@ -26,8 +24,9 @@ class Column:
         The column's name in the result, and its first accepted heading.
     kind
         ``"number"`` is at least zero, ``"positive"`` above zero, ``"whole"`` a whole number from
-        zero and ``"signed"`` any number or percentage. ``"name"`` is text that identifies
-        something, ``"text"`` is free text, and ``"date"`` is a date with an optional time.
+        zero and ``"signed"`` any number or percentage. ``"time"`` is a number that may have its
+        unit in the cell, or a duration such as 1:30. ``"name"`` is text that identifies something,
+        ``"text"`` is free text, and ``"date"`` is a date with an optional time.
     aliases
         Other accepted headings. Case, spacing, punctuation and units never matter.
     required
@@ -44,7 +43,9 @@ class Column:
     """
 
     name: str
-    kind: Literal["number", "positive", "whole", "signed", "name", "text", "date"] = "number"
+    kind: Literal["number", "positive", "whole", "signed", "time", "name", "text", "date"] = (
+        "number"
+    )
     aliases: tuple[str, ...] = ()
     required: bool = True
     blanks: bool = False
@@ -75,70 +76,25 @@ def readings(heading: str) -> list[tuple[str, str]]:
     return found
 
 
-@dataclass
-class Header:
-    """A row taken as the header."""
-
-    index: int  # among the rows that are not empty
-    row: Row
-    headings: list[str]
-    positions: dict[str, int] = field(default_factory=dict)
-    units: dict[str, str] = field(default_factory=dict)
-    clash: tuple[str, int, int] | None = None  # a column, and two positions that both claim it
-    complete: bool = False
-
-    @property
-    def merit(self) -> tuple[bool, int]:
-        return self.complete, len(self.positions)
+def words(text: str) -> list[str]:
+    """The words of a heading or a label, in lower case: ``machineID`` has two."""
+    return re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text).casefold())
 
 
-def find_header(rows: Sequence[Row], columns: Sequence[Column]) -> Header:
-    """The row above the data that names the most columns."""
-    known = {
-        key(alias): (rank, column)
-        for column in columns
-        for rank, alias in enumerate(column.aliases, 1)
-    } | {key(column.name): (0, column) for column in columns}
-    best = _as_header(rows, 0, known, columns)
-    for index in range(1, len(rows)):
-        if best.complete and holds_numbers(rows[index], best, columns):
-            break
-        header = _as_header(rows, index, known, columns)
-        if header.merit > best.merit or (header.complete and header.merit == best.merit):
-            best = header
-    return best
+def locate(headings: Sequence[str], text: str) -> int | None:
+    """The position of the heading that the user typed, with or without its unit, or by number."""
+    for spellings in (
+        lambda heading: [heading.strip()],
+        lambda heading: [key(heading)],
+        lambda heading: [name for name, _ in readings(heading)],
+    ):
+        for position, heading in enumerate(headings):
+            if {text.strip(), key(text)} - {""} & set(spellings(heading)):
+                return position
+    return int(text) - 1 if text.isdecimal() and 0 < int(text) <= len(headings) else None
 
 
-def holds_numbers(row: Row, header: Header, columns: Sequence[Column]) -> bool:
-    """Whether a row has something like a number under a numeric heading, if there is one."""
-    numeric = {column.name for column in columns if column.numeric}
-    positions = [position for name, position in header.positions.items() if name in numeric]
-    cells = [row.cell(position) for position in positions] or row.cells
-    return any(re.fullmatch(r"\W*\d[\d\W]*(?:[eE][+-]?\d+)?", str(cell)) for cell in cells)
-
-
-def _as_header(
-    rows: Sequence[Row], index: int, known: dict[str, tuple[int, Column]], columns: Sequence[Column]
-) -> Header:
-    header = Header(index, rows[index], [str(cell) for cell in rows[index].cells])
-    claims: dict[Column, list[tuple[int, int, str]]] = {}
-    own = any(name in known for text in header.headings for name, _ in readings(text))
-    for position, heading in enumerate(header.headings):
-        if not heading and index and own:  # a heading merged over two rows is stored in the upper
-            heading = str(rows[index - 1].cell(position))
-        for name, unit in readings(heading):
-            if name in known:
-                rank, column = known[name]
-                claims.setdefault(column, []).append((rank, position, unit))
-                header.headings[position] = heading
-                break
-    for column, found in claims.items():
-        (rank, position, unit), *rivals = sorted(found)
-        header.positions[column.name] = position
-        if unit and column.kind not in ("name", "text"):
-            header.units[column.name] = unit
-        # A column's own name beats an alias, and of two ways to name a thing either will do.
-        if rivals and (rivals[0][0] == rank or (rank and column.kind != "name")):
-            header.clash = (column.name, position, rivals[0][1])
-    header.complete = bool(claims) and all(c in claims for c in columns if c.required)
-    return header
+def option(name: str, value: str) -> str:
+    """A parameter as it would be typed on the command line."""
+    quote = "'" if re.search(r'[$"`!]', value) else '"'
+    return f"-p {name} {quote}{value}{quote}"

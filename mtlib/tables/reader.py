@@ -1,10 +1,13 @@
 """Read any table, given its columns."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
+from itertools import combinations
+from typing import Any
 
 import pandas as pd
 
 from mtlib.errors import one_of
+from mtlib.tables import units, values
 from mtlib.tables.headings import Column
 from mtlib.tables.table import FilePath, Table, as_text
 
@@ -47,11 +50,11 @@ def read(
     >>> table.attrs["source"], list(table)
     ('lifetimes.csv', ['time'])
     """
-    return Table(path, columns, encoding=encoding, sheet=sheet).frame()
+    return values.frame(Table(path, columns, encoding=encoding, sheet=sheet))
 
 
 def read_cases(
-    path: FilePath, kinds: Mapping[str, str], **options: str
+    path: FilePath, kinds: Mapping[str, str], *, exact: Collection[str] = (), **options: Any
 ) -> tuple[pd.DataFrame, list[str], dict[int, str]]:
     """Read a table with one case a row, in which a bad row does not stop the others.
 
@@ -61,8 +64,10 @@ def read_cases(
         The file.
     kinds
         Each allowed parameter, with ``"number"`` or ``"text"``.
+    exact
+        Parameters for which a heading that is nearly their name is a label, and no slip.
     **options
-        `encoding` and `sheet`, as for `read`.
+        `columns`, `encoding` and `sheet`, as for `read_lifetimes`.
 
     Returns
     -------
@@ -81,22 +86,25 @@ def read_cases(
     >>> others, problems
     (['part'], {})
     """
-    columns = [
+    schema = [
         Column(name, "signed" if numeric else "text", required=False, blanks=True)
         for name, kind in kinds.items()
         for numeric in [one_of("kind", kind, ("number", "text")) == "number"]
     ]
-    table = Table(path, columns, "cases", **options)
-    table.check_slips()
-    others = []
+    table = Table(path, schema, "cases", **options)
+    values.check_slips(table, but=exact)
+    values.check_money(table)
+    stated = {name: units.usual_name(unit) for name, unit in table.units.items()}
+    times = [name for name in stated if stated[name] in units.SECONDS and name != "time_limit"]
+    for first, second in combinations(times, 2):
+        if stated[first] != stated[second]:
+            values.refuse_units(table, first, second, "time")
+    places = dict(table.positions)
+    parsed, problems = values.parse(table)
     for position in table.others():
         name = table.title(position) or f"column {position + 1}"
-        while name in table.positions or name in kinds:
+        while name in places or name in kinds:
             name += f" ({position + 1})"
-        table.add(Column(name, "text", blanks=True), position)
-        others.append(name)
-    values, problems = table.parse()
-    for name in others:
-        values[name] = [as_text(cell) for cell in table.cells(table.positions[name])]
-    order = sorted(values, key=table.positions.__getitem__)
-    return table.label(pd.DataFrame(values, columns=order, dtype=object)), others, problems
+        places[name], parsed[name] = position, [as_text(cell) for cell in table.cells(position)]
+    cases = pd.DataFrame(parsed, columns=sorted(places, key=places.__getitem__), dtype=object)
+    return values.labelled(cases, table), [n for n in places if n not in table.positions], problems

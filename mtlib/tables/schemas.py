@@ -9,7 +9,8 @@ import numpy as np
 import pandas as pd
 
 from mtlib.errors import InputError
-from mtlib.tables.headings import Column, key, readings
+from mtlib.tables import values
+from mtlib.tables.headings import Column, key, readings, words
 from mtlib.tables.numbers import shown, written
 from mtlib.tables.table import FilePath, Table
 
@@ -35,14 +36,15 @@ COMPONENTS = (
     Column("maintenance_cost"),
     Column("replacement_cost"),
     Column("failure_cost"),
-    _optional("maintenance_time", "number", "maintenance duration"),
-    _optional("replacement_time", "number", "replacement duration"),
-    _optional("initial_age", "number", "current age", "starting age", "start age"),
+    _optional("maintenance_time", "time", "maintenance duration"),
+    _optional("replacement_time", "time", "replacement duration"),
+    _optional("initial_age", "time", "current age", "starting age", "start age"),
 )
+_LIFE = _optional("characteristic_life", "time", "eta", "η", "scale", "weibull scale", "char life")
 FAULTS = (
     Column("date", "date", ("date of fault reported", "fault date", "date reported", "date time")),
     MACHINE,
-    Column("repair_time", "number", ("time to repair", "repair duration", "repair", "ttr")),
+    Column("repair_time", "time", ("time to repair", "repair duration", "repair", "ttr")),
     _optional("name", "text"),
     _optional("workers", "number", "serviceman numbers", "servicemen", "number of workers"),
 )
@@ -51,15 +53,15 @@ MACHINES = (
     Column("inspection_cost", aliases=("Ins E",)),
     Column("service_cost", aliases=("Se E",)),
     Column("test_cost", aliases=("Te E",)),
-    Column("inspection_time", aliases=("Ins T",)),
-    Column("service_time", aliases=("Se T",)),
-    Column("test_time", aliases=("Te T",)),
-    Column("max_labour", aliases=("M mh", "max labor", "maximum labour", "maximum labor")),
+    Column("inspection_time", "time", ("Ins T",)),
+    Column("service_time", "time", ("Se T",)),
+    Column("test_time", "time", ("Te T",)),
+    Column("max_labour", "time", ("M mh", "max labor", "maximum labour", "maximum labor")),
     Column("max_inspections", "whole", ("M Ins", "maximum inspections")),
     Column("max_services", "whole", ("M Se", "maximum services")),
     Column("max_tests", "whole", ("M Te", "maximum tests")),
     Column("max_failures", aliases=("MF Ra", "maximum failures")),
-    _optional("mttr", "number", "mean time to repair"),
+    _optional("mttr", "time", "mean time to repair"),
     _optional("max_reserves", "whole", "M Re", "maximum reserves"),
     _optional("reserve_price", "number", "Re Cost", "reserve cost"),
     _optional("reserve_holding_cost", "number", "Re H Cost"),
@@ -72,7 +74,7 @@ SPARE_PARTS = (
 )
 
 
-def read_components(path: FilePath, fitted: Collection[str] = (), **options: str) -> pd.DataFrame:
+def read_components(path: FilePath, fitted: Collection[str] = (), **options: Any) -> pd.DataFrame:
     """Read a machine's components.
 
     Parameters
@@ -82,13 +84,14 @@ def read_components(path: FilePath, fitted: Collection[str] = (), **options: str
     fitted
         Components whose rate and shape come from elsewhere, and may be blank or absent here.
     **options
-        `encoding` and `sheet`, as for `read`.
+        `columns`, `encoding` and `sheet`, as for `read_lifetimes`.
 
     Returns
     -------
     pandas.DataFrame
         ``component, rate, shape, maintenance_cost, replacement_cost, failure_cost`` and, where
         the file has them, ``maintenance_time, replacement_time, initial_age``. Blanks are NaN.
+        A ``characteristic_life`` in the file is turned into the rate.
 
     Examples
     --------
@@ -96,37 +99,72 @@ def read_components(path: FilePath, fitted: Collection[str] = (), **options: str
     >>> read_components(files("mtlib") / "examples/components.csv")["component"][0]
     'Spindle'
     """
-    fitted = set(fitted)
-    law = ("rate", "shape") if fitted else ()
-    columns = [replace(c, required=False, blanks=True) if c.name in law else c for c in COMPONENTS]
-    table = Table(path, columns, "components", **options)
-    frame = table.frame()
+    law = ("rate", "shape")
+    schema = [replace(c, required=False, blanks=True) if c.name in law else c for c in COMPONENTS]
+    table = Table(path, schema, "components", extras=[_LIFE], **options)
+    _find_life(table)
+    given = {*table.positions, "rate" if _LIFE.name in table.positions else ""}
+    if not fitted and (lacking := [name for name in law if name not in given]):
+        table.refuse_header(lacking)
+    frame = values.frame(table)
     for position, name in enumerate(law, 1):
         if name not in frame:
             frame.insert(position, name, np.nan)
-        for index in frame.index[frame[name].isna() & ~frame["component"].isin(fitted)]:
+    _check_scale(table, frame)
+    if _LIFE.name in frame:
+        with np.errstate(all="ignore"):
+            rates = frame.pop(_LIFE.name) ** -frame["shape"]
+        for index in frame.index[frame["rate"].isna() & rates.isin([0, np.inf])]:
+            problem = "this gives no rate: use a life above zero, in a unit that brings it nearer 1"
+            table.refuse(index, _LIFE.name, problem)
+        frame["rate"] = frame["rate"].fillna(rates)
+    for name in reversed(law):
+        for index in frame.index[frame[name].isna() & ~frame["component"].isin(set(fitted))]:
             table.refuse(
                 index,
                 name if name in table.positions else "component",
                 f"the {name} of {shown(frame['component'][index])} is missing, and there is no "
                 "repair history to fit it from",
             )
-    if "rate" in table.positions and "scale" in key(table.title(table.positions["rate"])):
-        for index in frame.index[frame["rate"] > 1]:
-            table.refuse(
-                index,
-                "rate",
-                f"{frame['rate'][index]:g} is ambiguous: it looks like a characteristic life, but "
-                "this column is the rate in rate * t**shape. Head it 'rate', and if it is a life, "
-                "write life**-shape",
-            )
     return frame
 
 
-def read_faults(path: FilePath, **options: str) -> pd.DataFrame:
+def _find_life(table: Table) -> None:
+    """Read the characteristic life, if the rate is not given for every component."""
+    rates = table.cells(table.positions["rate"]) if "rate" in table.positions else [""]
+    if _LIFE.name in table.named or "" not in rates:
+        return
+    names = {key(name) for name in (_LIFE.name, *_LIFE.aliases)}
+    for position in table.others():
+        title = table.title(position)
+        if names & {*(name for name, _ in readings(title)), *words(title)}:
+            table.add(_LIFE, position)
+            return
+
+
+def _check_scale(table: Table, frame: pd.DataFrame) -> None:
+    """Moghaddam's 'scale' is the rate, and everyone else's the life: the size must agree."""
+    for name in {"rate", _LIFE.name} & set(table.positions) - set(table.named):
+        position = table.positions[name]
+        odd = (
+            frame[name] > 1
+            if name == "rate"
+            else (frame[name] == frame[name].max()) & (frame[name] < 1)
+        )
+        for index in frame.index[odd & ("scale" in key(table.title(position)))]:
+            table.refuse(
+                index,
+                name,
+                f"{frame[name][index]:g} is ambiguous under this heading. If it is a "
+                f"characteristic life, give {table.option(_LIFE.name, position)}; if it is the "
+                f"rate in rate * t**shape, give {table.option('rate', position)}",
+            )
+
+
+def read_faults(path: FilePath, **options: Any) -> pd.DataFrame:
     """Read a fault log: ``date, machine, repair_time`` and, optionally, ``name, workers``.
 
-    The options are those of `read`.
+    The options are `columns`, `encoding` and `sheet`, as for `read_lifetimes`.
 
     Examples
     --------
@@ -138,19 +176,18 @@ def read_faults(path: FilePath, **options: str) -> pd.DataFrame:
     for position in table.others():  # beside a machine's number, its name is only a label
         if "name" not in table.positions and key(table.title(position)) in _MACHINE_NAMES:
             table.add(_optional("name", "text"), position)
-    table.columns.sort(key=lambda column: [c.name for c in FAULTS].index(column.name))
-    frame = table.frame()
-    table.check_alike(frame, "machine")
+    frame = values.frame(table)
+    values.check_alike(table, frame, "machine")
     return frame
 
 
 _MACHINE_NAMES = {key(alias) for alias in MACHINE.aliases if alias.endswith("name")}
 
 
-def read_machines(path: FilePath, **options: str) -> pd.DataFrame:
+def read_machines(path: FilePath, **options: Any) -> pd.DataFrame:
     """Read the cost, time and greatest number of each machine's inspections, services and tests.
 
-    The options are those of `read`.
+    The options are `columns`, `encoding` and `sheet`, as for `read_lifetimes`.
 
     Examples
     --------
@@ -158,14 +195,14 @@ def read_machines(path: FilePath, **options: str) -> pd.DataFrame:
     >>> list(read_machines(files("mtlib") / "examples/machines.csv"))[:3]
     ['machine', 'inspection_cost', 'service_cost']
     """
-    return Table(path, MACHINES, "machines", **options).frame()
+    return values.frame(Table(path, MACHINES, "machines", **options))
 
 
-def read_spare_parts(path: FilePath, **options: str) -> pd.DataFrame:
+def read_spare_parts(path: FilePath, **options: Any) -> pd.DataFrame:
     """Read each machine's spare parts: ``machine, part, max_stock, holding_cost``.
 
     The file may have those columns, or a column for each part and a last row of holding costs.
-    The options are those of `read`.
+    The options are `columns`, `encoding` and `sheet`, as for `read_lifetimes`.
 
     Examples
     --------
@@ -186,8 +223,8 @@ def read_spare_parts(path: FilePath, **options: str) -> pd.DataFrame:
                 f"{error}. A table with a column for each part needs a last row 'holding cost'"
             ) from None
         return _from_wide(table)
-    frame = table.frame()
-    table.check_alike(frame, "machine", "part")
+    frame = values.frame(table)
+    values.check_alike(table, frame, "machine", "part")
     first: dict[tuple[str, str], int] = {}
     for index, pair in enumerate(zip(frame["machine"], frame["part"], strict=True)):
         if first.setdefault(pair, index) != index:
@@ -218,13 +255,14 @@ def _from_wide(table: Table) -> pd.DataFrame:
             raise InputError(f"{where}: {problem}")
         if key(part) in ("total", "totals", "sum"):
             raise InputError(f"{where}: {part!r} looks like a sum of parts: delete or rename it")
-        if doubt := table.doubt(part):
-            raise InputError(f"{where}: {doubt}")
-        parts[str(position)] = part
+        try:
+            parts[str(position)] = values.checked_text(table, part)
+        except InputError as error:
+            raise InputError(f"{where}: {error}") from None
         table.add(Column(str(position)), position)
     if not parts or len(table.rows) < 2:
         raise InputError(f"{table.grid.place} needs at least one machine and one part")
-    wide = table.frame()
+    wide = values.frame(table)
     stock, costs = wide[list(parts)].to_numpy()[:-1], wide[list(parts)].to_numpy()[-1]
     for index, column in np.argwhere((stock % 1 != 0) | (stock >= 2**53)):
         table.refuse(index, list(parts)[column], f"{stock[index, column]:g} is not a whole number")

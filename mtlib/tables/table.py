@@ -1,73 +1,102 @@
-"""A file's cells under their header, read into checked values."""
+"""A file's cells under their header, able to say where any cell came from."""
 
 import os
-import re
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Iterable, Mapping, Sequence
 from difflib import get_close_matches
-from itertools import combinations, islice
 from typing import Any, NoReturn
 
-import pandas as pd
-
-from mtlib.errors import InputError
-from mtlib.tables.dates import Dates
-from mtlib.tables.grid import Grid, Row, Unsaved, grids
-from mtlib.tables.headings import UNIT, Column, Header, find_header, holds_numbers, key, readings
-from mtlib.tables.numbers import Numbers, shown
+from mtlib.errors import InputError, one_of
+from mtlib.tables.grid import Row, grids
+from mtlib.tables.header import Wanted, find, holds_numbers, holds_units
+from mtlib.tables.headings import Column, key, locate, option, readings
+from mtlib.tables.numbers import shown, written
+from mtlib.tables.workbook import Unsaved
 
 FilePath = str | os.PathLike[str]
 
-HEADER_ROWS = 100
-_TOTAL = re.compile(r"((grand|sub) ?-?)?totals?:?|(sum|summe|gesamt|average|mean):?", re.I)
-_SPLIT = re.compile(r"(?<![\w.])\d{1,2},\d{3}(?!\w)")
-_MULTIPLE = re.compile(r"000|thousand|million|\b[km] ?(?=usd|eur|gbp|[$€£¥])|(?<=[$€£¥]) ?[km]\b")
-_SHEET_ERROR = re.compile(r"#(N/A|REF!|NAME\?|VALUE!|DIV/0!|NUM!|NULL!|SPILL!)")
-_DTYPES = {"name": str, "text": str, "date": "datetime64[us]"}
+
+class NoSuchColumn(InputError):
+    """An entry of `columns` does not suit this table, though it may suit another."""
+
+    def __init__(self, message: str, name: str = "") -> None:
+        super().__init__(message)
+        self.name = name
 
 
 class Table:
-    """A file's rows under its header, able to say where any cell came from."""
+    """A file's rows under its header.
+
+    Parameters
+    ----------
+    schema
+        The columns to find by their headings.
+    title
+        The name of the sheet to prefer.
+    columns
+        The user's own word on which heading each of our columns has.
+    extras
+        Columns that are read only if the user names them, or once they are `add`ed.
+    lenient
+        Whether the caller will look in the cells for a required column that no heading names.
+    """
 
     def __init__(
         self,
         path: FilePath,
-        columns: Sequence[Column],
+        schema: Sequence[Column],
         title: str = "",
+        *,
+        columns: Mapping[str, str] | None = None,
         encoding: str | None = None,
         sheet: str | None = None,
+        extras: Sequence[Column] = (),
+        lenient: bool = False,
     ) -> None:
-        self.grid, self.header, top = _choose(grids(path, encoding, sheet), columns, title)
-        self.columns = [column for column in columns if column.name in self.header.positions]
-        self.absent = [column for column in columns if column not in self.columns]
-        self.positions = dict(self.header.positions)
-        self.units = dict(self.header.units)
-        self._check_header(top[: self.header.index])
-        self.rows = [*top[self.header.index + 1 :], *self.grid.rows]
+        self.known = {column.name: column for column in (*schema, *extras)}
+        if not isinstance(columns, Mapping | None):
+            raise InputError(f"columns must map our names to the file's headings, not {columns!r}")
+        given = {self._our_name(name): name for name in columns or {}}
+        self.named = {ours: str((columns or {})[name] or "") for ours, name in given.items()}
+        found = find(grids(path, encoding, sheet), Wanted(schema, self.named, lenient), title)
+        self.grid, self.header = found.grid, found.header
+        self.positions, self.units = dict(self.header.positions), dict(self.header.units)
+        self.columns = [c for c in self.known.values() if c.name in self.positions]
+        self.absent = [c for c in schema if c.name not in {*self.positions, *self.named}]
+        self.rows = [*found.below, *self.grid.rows]
+        for name, heading in self.named.items():
+            if heading and name not in self.positions:
+                raise NoSuchColumn(self._no_heading(heading, "columns"), given[name])
+        if not (self.header.complete or lenient):
+            self.refuse_header(column.name for column in self.absent if column.required)
+        self._check_header(found.top[: max(self.header.index, 0)])
         self._take_units()
+        self._fill_merged()
         if not self.rows:
             raise InputError(f"{self.grid.place} has a header but no rows below it")
+        #: Every row, also after `keep`: together they show how numbers and dates are written.
+        self.all_rows = self.rows
+        #: Sentences on how the table was read, and on what could change the advice.
+        self.notes = [self.grid.note] if self.grid.note else []
+        self.warnings: list[str] = []
+        #: The positions of the columns by which rows were kept.
+        self.selecting: set[int] = set()
+
+    def _our_name(self, name: str) -> str:
+        names = {key(text): c.name for c in self.known.values() for text in c.aliases}
+        names |= {key(ours): ours for ours in self.known}
+        try:
+            return names.get(key(name)) or one_of("name in columns", name, self.known)
+        except InputError as error:
+            raise NoSuchColumn(f"{error} Our name comes first: ours=heading", name) from None
 
     def _check_header(self, above: list[Row]) -> None:
         header, place = self.header, self.grid.place
-        if not header.complete:
-            needed = [column.name for column in self.absent if column.required]
-            found = ", ".join(shown(text) for text in header.headings[:15] if text)
-            if not header.positions:
-                names = ", ".join(needed or [column.name for column in self.absent])
-                raise InputError(
-                    f"{place}: found no header row. It should name {'' if needed else 'some of '}"
-                    f"the columns {names}, but row {header.row.number} has {found}"
-                )
-            raise InputError(
-                f"{place}: no column for {', '.join(needed)}. The header, row "
-                f"{header.row.number}, has {found}"
-            )
         if header.clash:
             name, first, second = header.clash
             raise InputError(
                 f"{place}, row {header.row.number}: columns {self.heading(first)} and "
-                f"{self.heading(second)} could both be {name}. Rename or remove one"
+                f"{self.heading(second)} could both be {name}. Choose one, as with "
+                f"{self.option(name, first)}"
             )
         for row in above[-1:]:
             full = all(row.cell(position) != "" for position in self.positions.values())
@@ -78,24 +107,126 @@ class Table:
 
     def _take_units(self) -> None:
         """Take a row of units from below the header."""
-        unit = rf"[(\[]\D*[)\]]|(?:{UNIT})(?:/\w+)?|(?:[dmy]{{2,4}}[-/.]?){{3}}|[-–]*"
+        self.unit_row = Row(0, [])
         if not self.rows or self.rows[0].cells == ["-"]:  # alone, a dash is a missing value
             return
         names = [self.positions[c.name] for c in self.columns if c.kind in ("name", "text")]
         unnamed = not any(str(self.rows[0].cell(position)).strip("-–") for position in names)
-        if unnamed and all(re.fullmatch(unit, str(cell), re.I) for cell in self.rows[0].cells):
-            row = self.rows.pop(0)
-            for name, position in self.positions.items():
-                if text := row.cell(position).strip("()[]-– ").lower():
-                    self.units[name] = text
+        if unnamed and holds_units(self.rows[0]):
+            self.unit_row = self.rows.pop(0)
+            self.units |= {n: unit for n, p in self.positions.items() if (unit := self._below(p))}
+
+    def _below(self, position: int) -> str:
+        return self.unit_row.cell(position).strip("()[]-– ").lower()
+
+    def _fill_merged(self) -> None:
+        """Give each cell of a merged block the block's value."""
+        by_number = {row.number: row for row in self.rows} if self.grid.merged else {}
+        width = len(self.header.headings)
+        for left, top, right, bottom in self.grid.merged:
+            if top not in by_number:
+                continue
+            value, right = by_number[top].cell(left - 1), max(left, min(right, width))
+            for number in range(top, min(bottom, self.rows[-1].number) + 1):
+                if row := by_number.get(number):
+                    row.cells.extend([""] * (right - len(row.cells)))
+                    row.cells[left - 1 : right] = [value] * (right - left + 1)
+
+    # ---- Cells and columns
+
+    def title(self, position: int) -> str:
+        return self.header.headings[position] if position < len(self.header.headings) else ""
+
+    def cells(self, position: int) -> list[Any]:
+        return [row.cell(position) for row in self.rows]
+
+    def others(self) -> list[int]:
+        """The positions of columns that were not recognised, and have a heading or a value."""
+        rows = [self.header.row, *self.rows]
+        return [
+            position
+            for position in range(max(len(row.cells) for row in rows))
+            if position not in self.positions.values()
+            and any(row.cell(position) != "" for row in rows)
+        ]
+
+    def add(self, column: Column, position: int) -> None:
+        """Read one of the other columns too, or read a column in another way."""
+        self.drop(column.name)
+        self.columns.append(column)
+        order = [*self.known, *(each.name for each in self.columns)]
+        self.columns.sort(key=lambda each: order.index(each.name))
+        self.positions[column.name] = position
+        if unit := self._below(position) or readings(self.title(position))[0][1]:
+            self.units[column.name] = unit
+
+    def append_column(self, column: Column, heading: str, cells: Sequence[Any]) -> None:
+        """Read cells that were split off another column as a column of their own."""
+        position = len(self.header.headings)
+        self.header.headings.append(heading)
+        for row, cell in zip(self.rows, cells, strict=True):
+            row.cells[:] = [*map(row.cell, range(position)), cell, *row.cells[position:]]
+        self.add(column, position)
+
+    def drop(self, name: str) -> None:
+        """Leave a column unread."""
+        self.columns = [column for column in self.columns if column.name != name]
+        self.absent = [column for column in self.absent if column.name != name]
+        self.positions.pop(name, None)
+        self.units.pop(name, None)
+
+    def keep(self, where: Mapping[str, Any] | None, or_blank: int | None = None) -> None:
+        """Keep the rows that have one of the given cells under each heading."""
+        if not isinstance(where, Mapping | None):
+            raise InputError(f"where must map the file's headings to cells, not {where!r}")
+        for heading, wanted in (where or {}).items():
+            position = locate(self.header.headings, str(heading))
+            position = self.positions.get(heading) if position is None else position
+            if position is None:
+                raise InputError(self._no_heading(str(heading), "where"))
+            listed = wanted if isinstance(wanted, list | tuple | set) else [wanted]
+            chosen = self.matching(position, listed)
+            self.selecting.add(position)
+            self.rows = [
+                row
+                for row in self.rows
+                if (cell := row.cell(position)) in chosen or (position == or_blank and cell == "")
+            ]
+
+    def matching(self, position: int, wanted: Iterable[Any]) -> set[Any]:
+        """A column's cells that say the wanted things, whatever their case or spacing."""
+        cells = list(dict.fromkeys(self.cells(position)))
+        chosen = set()
+        for value in wanted:
+            if not (same := {cell for cell in cells if _plain(cell) == _plain(value)}):
+                some = ", ".join(shown(as_text(cell)) for cell in cells[:12])
+                raise InputError(
+                    f"{self.grid.place}: no row has {shown(value)} under {self.heading(position)}. "
+                    f"The rows have {some}{', ...' * (len(cells) > 12)}"
+                )
+            chosen |= same
+        return chosen
+
+    # ---- Messages
 
     def heading(self, position: int) -> str:
         """A column as a message names it: by its heading, or failing that its number."""
         text = self.title(position)
         return shown(text) if text else str(position + 1)
 
-    def title(self, position: int) -> str:
-        return self.header.headings[position] if position < len(self.header.headings) else ""
+    def option(self, name: str, position: int | None, **more: int) -> str:
+        """The option that reads a column as `name`, or says that there is no such column."""
+        chosen = {name: position, **more}
+        pairs = {
+            ours: heading
+            for ours, heading in self.named.items()
+            if self.positions.get(ours, -1) not in chosen.values()
+        }
+        for ours, place in chosen.items():
+            title = "" if place is None else self.title(place)
+            clear = place is None or (title and self.header.headings.count(title) == 1)
+            pairs[ours] = title if clear and "=" not in title else str((place or 0) + 1)
+        return option("columns", ", ".join(f"{ours}={text}" for ours, text in pairs.items()))
 
     def message(self, index: int, column: str | int, problem: object) -> str:
         position = self.positions[column] if isinstance(column, str) else column
@@ -105,179 +236,38 @@ class Table:
     def refuse(self, index: int, column: str | int, problem: str) -> NoReturn:
         raise InputError(self.message(index, column, problem))
 
-    def cells(self, position: int) -> list[Any]:
-        return [row.cell(position) for row in self.rows]
+    def refuse_column(self, position: int, problem: str) -> NoReturn:
+        row = f", row {self.header.row.number}" if self.header.index >= 0 else ""
+        raise InputError(f"{self.grid.place}{row}, column {self.heading(position)}: {problem}")
 
-    def others(self) -> list[int]:
-        """The positions of columns that were not recognised, and have a heading or a value."""
-        used = {
-            p for row in (self.header.row, *self.rows) for p, c in enumerate(row.cells) if c != ""
-        }
-        return sorted(used - set(self.positions.values()))
+    def refuse_header(self, missing: Iterable[str], likely: Sequence[int] = ()) -> NoReturn:
+        """Say which columns are lacking, what the header has, and how to name them."""
+        needed, free = list(missing), {p: self.title(p) for p in likely or self.others()}
+        lacks = f"no column for {', '.join(needed)}"
+        if not (self.positions or likely):
+            names = needed or [column.name for column in self.absent]
+            lacks = f"no header row names {'' if needed else 'any of '}{', '.join(names)}"
+        guesses = {}
+        for name in needed[: len(free)]:
+            nearest = get_close_matches(name, [text.lower() for text in free.values()], 1, 0.5)
+            guesses[name] = next(p for p in free if not nearest or free[p].lower() in nearest)
+            del free[guesses[name]]
+        remedy = "Add what is missing"
+        if guesses:
+            (name, position), *rest = guesses.items()
+            remedy = f"Name the right heading, as with {self.option(name, position, **dict(rest))}"
+        raise InputError(f"{self.grid.place}: {lacks}. {self.quoted_header()}. {remedy}")
 
-    def add(self, column: Column, position: int) -> None:
-        """Read one of the other columns too."""
-        self.columns.append(column)
-        self.positions[column.name] = position
+    def _no_heading(self, heading: str, parameter: str) -> str:
+        problem = f"{parameter} names {shown(heading)}, which is not a heading"
+        return f"{self.grid.place}: {problem}. {self.quoted_header()}"
 
-    def parse(self) -> tuple[dict[str, list[Any]], dict[int, str]]:
-        """Values by column, None where blank or bad; and the first problem of each bad row."""
-        problems = self._misshapen()
-        numbers = Numbers(
-            (
-                (row.number, row.cell(self.positions[column.name]))
-                for index, row in enumerate(self.rows)
-                for column in self.columns
-                if column.numeric and index not in problems
-            ),
-            self.grid.separator,
-        )
-        values: dict[str, list[Any]] = {}
-        for column in self.columns:
-            cells = self.cells(self.positions[column.name])
-            dates = Dates(cells if column.kind == "date" else (), self.units.get(column.name, ""))
-            if column.kind == "name" and all(re.fullmatch(r"\d+\.0", str(c)) for c in cells):
-                cells = [str(cell)[:-2] for cell in cells]  # whole numbers exported as floats
-            values[column.name] = []
-            seen: dict[Any, int] = {}
-            for index, cell in enumerate(cells):
-                try:
-                    value = self._value(cell, column, numbers, dates)
-                    if column.unique and value and seen.setdefault(value, index) != index:
-                        first = self.rows[seen[value]].number
-                        raise InputError(f"{shown(value)} is repeated: it is also in row {first}")
-                except InputError as error:
-                    value = None
-                    problems.setdefault(index, self.message(index, column.name, error))
-                values[column.name].append(value)
-        return values, dict(sorted(problems.items()))
-
-    def _misshapen(self) -> dict[int, str]:
-        """Rows that are totals, or have more cells than the header."""
-        problems = {}
-        width = len(self.header.headings)
-        named = max(p for p, text in enumerate(self.header.headings) if text) + 1
-        ragged = len({len(row.cells) for row in self.rows}) > 1
-        names = {self.positions[c.name] for c in self.columns if c.kind == "name"}
-        for index, row in enumerate(self.rows):
-            filled = [position for position, cell in enumerate(row.cells) if cell != ""]
-            last = index == len(self.rows) - 1
-            for position in filled if last else {filled[0], *names}:
-                if _TOTAL.fullmatch(label := str(row.cell(position))):
-                    problem = f"{label!r} looks like a summary of other rows: delete or rename it"
-                    problems[index] = self.message(index, position, problem)
-            if not self.grid.separator or len(row.cells) <= width:
-                continue
-            # A split number may push only an empty cell past the last heading.
-            split = self.grid.separator == "," and (ragged or _SPLIT.search(",".join(row.cells)))
-            if filled[-1] >= named or (split and filled[-1] == named - 1):
-                problems[index] = (
-                    f"{self.grid.place}, row {row.number}: there are {len(row.cells)} cells under "
-                    f"{width} headings. Put quotation marks round a value that contains "
-                    f"{self.grid.separator!r}, or give the last column a heading"
-                )
-        return problems
-
-    def _value(self, cell: Any, column: Column, numbers: Numbers, dates: Dates) -> Any:
-        if cell == "":
-            if column.blanks:
-                return None
-            raise InputError("the value is missing")
-        if isinstance(cell, Unsaved):
-            raise InputError(
-                f"the formula {shown(cell.formula)} has no stored value: open the workbook in a "
-                "spreadsheet and save it"
-            )
-        if column.kind == "date":
-            return dates.read(cell)
-        if not column.numeric:
-            text = as_text(cell)
-            if doubt := self.doubt(text):
-                raise InputError(doubt)
-            if _SHEET_ERROR.fullmatch(text):
-                raise InputError(f"{text} is a spreadsheet's error")
-            return text
-        value = numbers.read(cell, percentages=column.kind == "signed")
-        if value < 0 and column.kind != "signed":
-            raise InputError(f"{shown(cell)} is negative")
-        if value == 0 and column.kind == "positive":
-            raise InputError("the value must be above zero")
-        if column.kind == "whole" and not (value.is_integer() and value < 2**53):
-            raise InputError(f"{shown(cell)} is not a whole number below 9e15")
-        return value
-
-    def doubt(self, text: str) -> str:
-        """Why the text's letters cannot be trusted, if they cannot."""
-        if "\ufffd" in text:
-            return f"{shown(text)} has a letter that is not valid UTF-8: type it again"
-        return "" if text.isascii() else self.grid.doubt
-
-    def frame(self) -> pd.DataFrame:
-        """The recognised columns, or an error that names the first bad cells."""
-        self.check_slips()
-        self._check_money()
-        values, problems = self.parse()
-        if problems:
-            first, *rest = problems
-            rows = ", ".join(str(self.rows[index].number) for index in rest[:10])
-            more = f" (also check row{'s' * (len(rest) > 1)} {rows}{', ...' * (len(rest) > 10)})"
-            raise InputError(problems[first] + more * bool(rest))
-        frame = pd.DataFrame()
-        for column in self.columns:
-            cells = values[column.name]
-            if column.kind in ("name", "text"):
-                cells = [cell or "" for cell in cells]
-            whole = column.kind == "whole" and None not in cells
-            dtype = _DTYPES.get(column.kind, "int64" if whole else float)
-            frame[column.name] = pd.Series(cells, dtype=dtype)
-        ignored = ", ".join(self.heading(position) for position in self.others())
-        return self.label(frame, ignored and f"Columns not used: {ignored}.")
-
-    def _check_money(self) -> None:
-        """Refuse costs whose headings give different currencies, or thousands for only some."""
-        costs = [c.name for c in self.columns if c.name.endswith(("_cost", "_price"))]
-        units = {name: self.units.get(name, "") for name in costs}
-        multiples = {name: _MULTIPLE.findall(unit) for name, unit in units.items()}
-        signs = {name: re.findall("[$€£¥]", unit) for name, unit in units.items()}
-        for first, second in combinations(costs, 2):
-            if multiples[first] != multiples[second] or len({*signs[first], *signs[second]}) > 1:
-                raise InputError(
-                    f"{self.grid.place}, row {self.header.row.number}: columns "
-                    f"{self.heading(self.positions[first])} and "
-                    f"{self.heading(self.positions[second])} are in different units of money"
-                )
-
-    def check_alike(self, frame: pd.DataFrame, *names: str) -> None:
-        """Refuse names that would split one thing's rows by case or spacing alone."""
-        for name in (name for name in names if name in frame):
-            first: dict[str, str] = {}
-            for index, text in frame[name].drop_duplicates().items():
-                other = first.setdefault("".join(text.casefold().split()), text)
-                if other != text:
-                    problem = f"{shown(text)} differs from {shown(other)} only in case or spacing"
-                    self.refuse(index, name, f"{problem}: spell them alike, or tell them apart")
-
-    def check_slips(self) -> None:
-        """Refuse to ignore a heading that is a slip for an optional column."""
-        absent = {key(column.name): column.name for column in self.absent}
-        for position in self.others():
-            name = readings(self.title(position))[0][0]
-            swaps = [other for other in absent if sorted(other) == sorted(name)]
-            for near in swaps or get_close_matches(name, absent, n=1, cutoff=0.88):
-                raise InputError(
-                    f"{self.grid.place}, row {self.header.row.number}, column "
-                    f"{self.heading(position)}: did you mean {absent[near]!r}? If not, give the "
-                    "column a more distinct heading"
-                )
-
-    def label(self, frame: pd.DataFrame, *notes: str) -> pd.DataFrame:
-        frame.attrs = {
-            "source": self.grid.source,
-            "units": {c.name: self.units[c.name] for c in self.columns
-                      if c.numeric and c.name in self.units},
-            "notes": [note for note in (self.grid.note, *notes) if note],
-        }  # fmt: skip
-        return frame
+    def quoted_header(self) -> str:
+        if self.header.index < 0:
+            return "The file has no header, so its columns are named 1, 2 and so on"
+        found = [shown(text) for text in self.header.headings if text]
+        more = ", ..." * (len(found) > 25)
+        return f"The header, row {self.header.row.number}, has {', '.join(found[:25])}{more}"
 
 
 def as_text(cell: Any) -> str:
@@ -287,41 +277,10 @@ def as_text(cell: Any) -> str:
     return str(cell).removesuffix(".0") if isinstance(cell, float) else str(cell)
 
 
-def _choose(
-    options: list[Grid], columns: Sequence[Column], title: str
-) -> tuple[Grid, Header, list[Row]]:
-    """The sheet or separator under which the header is best, with its first rows."""
-    found, errors = [], []
-    for grid in options:
-        top: list[Row] = []
-        try:
-            top.extend(islice(grid.rows, HEADER_ROWS))
-        except InputError as error:  # which matters only if this grid is the one
-            errors.append(error)
-            grid = replace(grid, rows=map(_raise, [error]))
-        if top:
-            found.append((grid, find_header(top, columns), top))
-    complete = [option for option in found if option[1].complete]
-    if errors and not complete:
-        raise errors[0]
-    if not found:
-        raise InputError(f"{options[0].source} is empty")
-    if found[0][0].sheet and len(complete) > 1:
-        found = [option for option in complete if key(option[0].sheet) == key(title)]
-        if not found:
-            sheets = ", ".join(repr(grid.sheet) for grid, _, _ in complete)
-            raise InputError(
-                f"{options[0].source}: the sheets {sheets} could each be the table. Keep one"
-                + (f", or name one {title!r}" if title else "")
-            )
-    grid, header, top = max(found, key=lambda option: (option[1].merit, len(option[1].headings)))
-    if grid.separator == "," and len(header.headings) == 1 and len(found) > 1:
-        # With one column, a spreadsheet does not quote a decimal comma.
-        top = [*top, *grid.rows]
-        if any(len(row.cells) > 1 and row.cells[1] for row in top[header.index :]):
-            return found[1]
-    return grid, header, top
-
-
-def _raise(error: InputError) -> Row:
-    raise error
+def _plain(cell: Any) -> str:
+    """A cell without its case or spacing, and a whole number without its decimals."""
+    text = "".join(as_text(cell).casefold().split())
+    whole, mark, decimals = text.replace(",", ".").partition(".")
+    if mark and written(text).values and len(decimals) != 3:
+        return f"{whole}.{decimals}".rstrip("0").rstrip(".")
+    return text.removesuffix(".000")

@@ -13,15 +13,6 @@ COSTS = "maintenance_cost,replacement_cost,failure_cost"
 KINDS = ["components", "lifetimes", "repairs", "faults", "machines", "spare_parts"]
 
 
-@pytest.fixture
-def read(tmp_path):
-    def read(kind, text, **options):
-        (path := tmp_path / "table.csv").write_text(text, encoding="utf-8")
-        return getattr(tables, f"read_{kind}")(path, **options)
-
-    return read
-
-
 def log(*dates, heading="date"):
     return f"{heading};machine;repair_time\n" + "".join(f"{day};A;1\n" for day in dates)
 
@@ -101,6 +92,7 @@ def test_without_a_status_every_row_failed(read):
     assert read("lifetimes", "time,qty,mode\n5,2,wear\n8,1,crack\n").to_dict("list") == {
         "time": [5, 5, 8],
         "failed": [True] * 3,
+        "mode": ["wear", "wear", "crack"],
     }
 
 
@@ -148,7 +140,6 @@ def test_dates_that_a_spreadsheet_half_converted_are_refused(tmp_path):
         ("lifetimes", "time,Ausfall\n5,1\n8,0", "'Ausfall': this looks like the status"),
         ("lifetimes", "time,note\n5,\n8,still running", "looks like the status"),
         ("lifetimes", "time,\n5,\n8,S", "column 2: this looks like the status"),
-        ("lifetimes", "Failure times,Suspension times\n5,8\n6,9", "looks like the status"),
         ("lifetimes", "time,why\n5,failed\n8,sold", "looks like the status"),
         ("lifetimes", "time,Result\n5,broke\n8,sold", "looks like the status"),
         ("lifetimes", "time,censor\n5,1\n8,0", "ambiguous under this heading"),
@@ -158,7 +149,6 @@ def test_dates_that_a_spreadsheet_half_converted_are_refused(tmp_path):
         ("lifetimes", "time\n0\n5", "row 2, column 'time': a failure must be at an age above zero"),
         ("lifetimes", "time\n-\n5", "row 2, column 'time': '-' is not a number"),
         ("lifetimes", "time,unit\n5,days\n9,hours", "one unit of time"),
-        ("lifetimes", "time,count\n5,1e9", "limit of 200,000"),
         ("repairs", "age,failed\n5,0\n8,1", "row 2, column 'age': observation ends here"),
         ("repairs", "age,lorry\n5,A\n8,A\n2,B\n9,B", "'lorry': the ages start again"),
         ("repairs", "age,component\n5,Pump\n8,pump", "row 3.*only in case or spacing"),

@@ -1,0 +1,97 @@
+"""Open the sheets of an xlsx workbook."""
+
+import io
+import re
+import warnings
+import zipfile
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import zip_longest
+from typing import Any, NamedTuple
+
+from mtlib.errors import InputError, one_of
+
+_MERGED = re.compile(rb'mergeCell ref="([A-Z]+\d+:[A-Z]+\d+)"')
+_TO_BE_CALCULATED = re.compile(rb'fullCalcOnLoad="(?:1|true)"')
+_CALCULATED = re.compile(rb'<c r="([A-Z]+)\d+"[^>]*><f[^<]*(?:</f>)?<v>(?!0<)[^<]')
+
+
+@dataclass(frozen=True)
+class Unsaved:
+    """A formula whose value is not stored in the workbook."""
+
+    formula: str
+
+
+class Sheet(NamedTuple):
+    """A sheet's rows, and its merged blocks as (left, top, right, bottom), counted from 1."""
+
+    title: str
+    rows: Iterator[list[Any]]
+    merged: list[tuple[int, int, int, int]]
+
+
+def sheets(data: bytes, source: str, wanted: str | None, most_bytes: int) -> list[Sheet]:
+    """The sheet that is wanted, or else every visible one."""
+    from openpyxl import load_workbook  # slow to import, and CSV does not need it
+    from openpyxl.utils import range_boundaries
+
+    try:
+        archive = zipfile.ZipFile(io.BytesIO(data))
+    except zipfile.BadZipFile:
+        raise _damaged(source) from None
+    if sum(item.file_size for item in archive.infolist()) > most_bytes:
+        raise InputError(f"{source} unpacks to over the limit of {most_bytes // 10**6} MB")
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            values, formulas = (
+                load_workbook(io.BytesIO(data), read_only=True, data_only=cached)
+                for cached in (True, False)
+            )
+        # In its streaming mode, openpyxl reports neither merged cells nor a pending calculation.
+        xml = {page.title: archive.read(page._worksheet_path) for page in values.worksheets}
+        books = [name for name in archive.namelist() if name.endswith("workbook.xml")]
+        pending = any(_TO_BE_CALCULATED.search(archive.read(name)) for name in books)
+    except Exception:  # openpyxl raises whatever its parsers do
+        raise _damaged(source) from None
+    titles = [page.title for page in values.worksheets if page.sheet_state == "visible"]
+    if wanted is not None:
+        titles = [one_of(f"sheet of {source}", wanted, list(xml))]
+    return [
+        Sheet(
+            title,
+            _cells(values[title], formulas[title], source, xml[title] if pending else None),
+            [range_boundaries(block.decode()) for block in _MERGED.findall(xml[title])],
+        )
+        for title in titles
+    ]
+
+
+def _damaged(source: str) -> InputError:
+    return InputError(f"{source} is damaged, or is not an xlsx workbook: save it as xlsx or CSV")
+
+
+def _cells(values: Any, formulas: Any, source: str, pending: bytes | None) -> Iterator[list[Any]]:
+    """Each row's stored values. `pending` is the sheet's XML, if it waits to be calculated."""
+    calculated = {letters.decode() for letters in _CALCULATED.findall(pending or b"")}
+
+    def value(stored: Any, typed: Any) -> Any:
+        if typed.data_type != "f":
+            return stored.value
+        absent = stored.value is None and stored.data_type != "str"
+        # XlsxWriter stores 0 for a formula unless it is told the value.
+        placeholder = pending and stored.value == 0 and typed.column_letter not in calculated
+        return Unsaved(str(typed.value)) if absent or placeholder else stored.value
+
+    values.reset_dimensions()  # some programs record a size smaller than the sheet's
+    formulas.reset_dimensions()
+    pairs = zip_longest(values.iter_rows(), formulas.iter_rows(), fillvalue=())
+    while True:
+        try:
+            with warnings.catch_warnings(action="ignore"):
+                pair = next(pairs, None)
+        except Exception:
+            raise _damaged(source) from None
+        if pair is None:
+            return
+        yield [value(stored, typed) for stored, typed in zip(*pair, strict=True)]

@@ -1,0 +1,14 @@
+import pytest
+
+from mtlib import tables
+
+
+@pytest.fixture
+def read(tmp_path):
+    """Read a text as one kind of table."""
+
+    def read(kind, text, **options):
+        (path := tmp_path / "table.csv").write_text(text, encoding="utf-8")
+        return getattr(tables, f"read_{kind}")(path, **options)
+
+    return read
