@@ -16,6 +16,7 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError, ValidationIn
 from mtlib.errors import InputError, one_of
 from mtlib.papers import values as text_values
 from mtlib.result import Advice, Result, listing, readable
+from mtlib.tables.units import usual_name as time_unit  # noqa: F401
 
 __all__ = ["Case"]
 
@@ -78,7 +79,7 @@ class Case(BaseModel):
         names for something else. They keep their defaults.
         """
         edition = cls.edition(variables)
-        names = [name for name in cls.model_fields if cls._declared(name, "since", 1) <= edition]
+        names = [name for name in cls.model_fields if cls.since(name) <= edition]
         if not edition:
             absent = next(name for name in cls.model_fields if name not in variables)
             raise InputError(f"{absent} is not set: run the cell of parameters first")
@@ -91,7 +92,7 @@ class Case(BaseModel):
     @classmethod
     def edition(cls, names: Container[str]) -> int:
         """The latest edition whose parameters are all among `names`, or 0."""
-        since = {name: cls._declared(name, "since", 1) for name in cls.model_fields}
+        since = {name: cls.since(name) for name in cls.model_fields}
         incomplete = [edition for name, edition in since.items() if name not in names]
         return min(incomplete) - 1 if incomplete else max(since.values())
 
@@ -112,6 +113,11 @@ class Case(BaseModel):
         return cls._declared(name, "unit", "")
 
     @classmethod
+    def since(cls, name: str) -> int:
+        """The edition of the notebooks that first had a parameter."""
+        return cls._declared(name, "since", 1)
+
+    @classmethod
     def _declared(cls, name: str, key: str, otherwise: Any) -> Any:
         extra = cls.model_fields[name].json_schema_extra
         return extra.get(key, otherwise) if isinstance(extra, dict) else otherwise
@@ -128,19 +134,19 @@ class Case(BaseModel):
             return None
         if cls.takes(name, Path) and isinstance(value, str | Path):
             return Path(value).expanduser().absolute()
-        if cls.takes(name, dict) and isinstance(value, str):
-            plain = cls.takes(name, str) and not re.search("=|^{", value)
-            return value if plain else text_values.mapping(value)
         if isinstance(value, date):
             return value.isoformat()
-        shares = not cls.unit(name).startswith(("money", "time", "seconds"))
-        if cls.takes(name, tuple) and isinstance(value, str | int | float | list):
-            if isinstance(value, str):
-                value = [] if blank else text_values.items(value)
-            listed = value if isinstance(value, list) else [value]
-            return [text_values.number(item, shares) for item in listed]
-        if (cls.takes(name, float) or cls.takes(name, int)) and not str(value).isdecimal():
-            return text_values.number(value, shares)
+        if isinstance(value, str) and cls.takes(name, str) and not value.startswith(("[", "{")):
+            return text_values.mapping(value) if cls.takes(name, dict) and "=" in value else value
+        if isinstance(value, str) and cls.takes(name, dict):
+            return text_values.mapping(value)
+        if cls.takes(name, tuple) and isinstance(value, str):
+            value = [] if blank else text_values.items(value)
+        elif cls.takes(name, tuple) and isinstance(value, int | float) and not cls.takes(name, str):
+            value = [value]
+        if re.search(r"\b(float|int)\b", str(cls.model_fields[name].annotation)):
+            shares = not cls.unit(name).startswith(("money", "time", "seconds"))
+            return text_values.numbers(value, percentages=shares)
         return value
 
     def replace(self, **changes: Any) -> Self:
@@ -188,13 +194,14 @@ class Case(BaseModel):
         """The end of the warning that a parameter is not used."""
         return " in this case"
 
-    def basis(self) -> str:
+    def basis(self, but: Container[str] = ()) -> str:
         """A sentence on the paper's values that the advice rests on, if there are any."""
-        if not any(map(self.changed, self.model_fields_set)):
+        if not (but or any(map(self.changed, self.model_fields_set))):
             return "Every input is the paper's."
         named = [
             name if value is None else f"{name} ({readable(value)})"
             for name, value in self.pick(*self.defaults()).items()
+            if name not in but
         ]
         return f"This still rests on the paper's {listing(named)}." if named else ""
 
@@ -241,17 +248,3 @@ def _explain(error: Mapping[str, Any]) -> str:
         return f"{name} {error['ctx']['error']}".strip()
     problem = error["msg"].split(", unable")[0].replace("Input should", "must")
     return f"{name} {problem.replace('Tuple should', 'must')}, not {error['input']!r}"
-
-
-def time_unit(text: str) -> str:
-    """The usual name of a unit of time, from a plural or an abbreviation; or else the text."""
-    spellings = {
-        "second": "s sec secs seconds",
-        "minute": "min mins minutes",
-        "hour": "h hr hrs hours man-hour man-hours",
-        "day": "d days",
-        "week": "wk wks weeks",
-        "month": "mo mth mths months",
-        "year": "y yr yrs years",
-    }
-    return next((name for name, others in spellings.items() if text in others.split()), text)

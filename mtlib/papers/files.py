@@ -9,6 +9,7 @@ from typing import Any
 import pandas as pd
 
 from mtlib.papers.case import Case, parameter
+from mtlib.tables.table import NoSuchColumn
 
 __all__: list[str] = []
 
@@ -42,16 +43,55 @@ class TableCase(Case):
 
     @cached_property
     def _frames(self) -> dict[str, pd.DataFrame]:
+        """The user's tables that have been read."""
         return {}
+
+    @cached_property
+    def _columns_used(self) -> set[str]:
+        return set()
 
     def read_table(
         self, reader: Callable[..., pd.DataFrame], name: str, **options: Any
     ) -> pd.DataFrame:
-        """Read the table that a parameter names, or else the paper's own table of that name."""
+        """Read the table that a parameter names, or else the paper's own table of that name.
+
+        Among several tables, an entry of `columns` holds for each table that it suits, or for
+        the one that it names, as ``faults.machine`` does.
+        """
         if name not in self.files:
             return reader(Path(inspect.getfile(type(self))).with_name(f"{name}.csv"), **options)
-        self._frames[name] = reader(self.files[name], **options)
-        return self._frames[name]
+        sheet = self.sheet.get(name) if isinstance(self.sheet, dict) else self.sheet
+        entries = {entry.removeprefix(f"{name}."): entry for entry in self.columns or {}}
+        while True:
+            columns = {ours: (self.columns or {})[entry] for ours, entry in entries.items()}
+            try:
+                frame = reader(
+                    self.files[name],
+                    columns=columns,
+                    sheet=sheet,
+                    encoding=self.encoding,
+                    **options,
+                )
+            except NoSuchColumn as error:
+                if len(self.files) == 1 or entries[error.name] != error.name:
+                    raise
+                del entries[error.name]
+            else:
+                self._columns_used.update(entries.values())
+                self._frames[name] = frame
+                return frame
 
     def unused(self) -> set[str]:
         return super().unused() | (set() if self.files else set(FILE_OPTIONS))
+
+    def _why_unused(self, name: str) -> str:
+        return ": no table is given" if name in FILE_OPTIONS else super()._why_unused(name)
+
+    def warnings(self, result: Any) -> list[str]:
+        entries = [
+            f"columns: {name}" for name in self.columns or {} if name not in self._columns_used
+        ]
+        if isinstance(self.sheet, dict):
+            entries += [f"sheet: {name}" for name in self.sheet if name not in self.files]
+        idle = [f"{entry} is given, but is not used: it suits no table." for entry in entries]
+        return super().warnings(result) + (idle if self.files else [])

@@ -10,9 +10,10 @@ import pandas as pd
 
 from mtlib import fit, lifetime, tables
 from mtlib.errors import InfeasibleError, InputError
-from mtlib.papers.case import parameter, time_unit
+from mtlib.papers.case import parameter
 from mtlib.papers.files import RECORD_OPTIONS, TableCase
-from mtlib.result import Result, readable
+from mtlib.result import Result, listing, readable
+from mtlib.tables.units import is_unit, usual_name
 
 __all__: list[str] = []
 
@@ -20,18 +21,25 @@ NO_RECORDS = "No failure records were given, so the failure law above is taken a
 MOVES = " The table shows how far the advice moves over the fits that the records allow."
 
 
-def describe(fitted: fit.WeibullFit | fit.PowerLawFit) -> str:
+def describe(fitted: fit.LifeFit | fit.PowerLawFit) -> str:
     """A fit and its intervals in words."""
-    values = fitted.as_dict()
-    estimates = [
-        f"{name} {readable(values[name], 4)} "
-        f"(95% interval {readable(low, 4)} to {readable(high, 4)})"
-        for name in ("shape", "scale", "rate")
-        if name in values
-        for low, high in [values[f"{name}_interval"]]
-    ]
-    doubt = " The records do not prove wear-out." if fitted.shape_interval[0] <= 1 else ""
-    return f"{fitted.failure_count:,} failures give {' and '.join(estimates)}.{doubt}"
+    values, estimates = fitted.as_dict(), []
+    for name in (name for name in ("shape", "scale", "rate") if name in values):
+        low, high = values[f"{name}_interval"]
+        spread = f"95% interval {readable(low, 4)} to {readable(high, 4)}"
+        estimates.append(
+            f"{name} {readable(values[name], 4)} ({'fixed' if low == high else spread})"
+        )
+    family = getattr(fitted, "family", "weibull")
+    law = "" if family == "weibull" else f"the {family} life "
+    text = f"{fitted.failure_count:,} failures give {law}{' and '.join(estimates)}."
+    low, high = fitted.shape_interval
+    unproven = low <= 1 and low < high and family != "lognormal"  # its shape is only a spread
+    return text + " The records do not prove wear-out." * unproven
+
+
+def _singular(unit: str) -> str:
+    return unit.removesuffix("s") if len(unit) > 2 else unit
 
 
 class FittedCase(TableCase):
@@ -42,7 +50,7 @@ class FittedCase(TableCase):
 
     time_unit: str = parameter(
         "time unit",
-        "The name of the unit of time; it labels results and converts nothing",
+        "The unit of time; it labels results, and converts only a log's dates",
         setting=True,
         min_length=1,
     )
@@ -50,7 +58,7 @@ class FittedCase(TableCase):
         None, "Use only the records with these cells under these headings", since=2
     )
     observed_until: str | None = parameter(
-        None, "When a dated log ends, if later than its last row", "date", since=2
+        None, "When a dated log ends, if not at its last date", "date", since=2
     )
     fixed_shape: float | None = parameter(
         None, "A shape known from experience, which the fit then keeps", since=2, gt=0
@@ -62,23 +70,26 @@ class FittedCase(TableCase):
         if (records := self._read_records()) is None:
             return None
         for name in filter(self.changed, self.fitted_parameters):
-            raise InputError(f"{name} is set, and is also fitted to {records.attrs['source']}")
+            remedy = "give it as fixed_shape" if name == "shape" else "leave it out"
+            raise InputError(
+                f"{name} is set, and is also fitted to {records.attrs['source']}: {remedy}"
+            )
         return records
 
     def _read_records(self) -> pd.DataFrame | None:
         return self._records(tables.read_repairs, "repairs")
 
-    def _records(self, reader: Callable[..., pd.DataFrame], name: str) -> pd.DataFrame | None:
-        return self.read_table(reader, name) if name in self.files else None
-
-    @property
-    def fits(self) -> list[Any]:
-        """Each fit to the records."""
-        fitted = getattr(self, "fitted")  # noqa: B009
-        return list(fitted.values()) if isinstance(fitted, dict) else [fitted] * bool(fitted)
+    def _records(
+        self, reader: Callable[..., pd.DataFrame], name: str, **options: Any
+    ) -> pd.DataFrame | None:
+        if name not in self.files:
+            return None
+        options |= self.pick("where", "observed_until")
+        unit = self.time_unit if self.changed("time_unit") else None
+        return self.read_table(reader, name, time_unit=unit, **options)
 
     def _fit_repairs(self, fitter: Callable[..., Any]) -> Any:
-        return fitter(self.records)
+        return fitter(self.records, fixed_shape=self.fixed_shape)
 
     @abstractmethod
     def _solve_plausible(self, k: int) -> Result:
@@ -88,12 +99,15 @@ class FittedCase(TableCase):
     def clock(self) -> str:
         """The unit of time: as named, or else as the records' heading has it."""
         units = {} if self.records is None else self.records.attrs["units"]
-        heading = (units.get("time") or units.get("age") or "").removesuffix("s")
-        named = self.time_unit.removesuffix("s") if len(self.time_unit) > 3 else self.time_unit
+        heading = _singular(units.get("time") or units.get("age") or "")
+        named = _singular(self.time_unit)
         if not self.changed("time_unit"):
             return heading or named
-        if heading and time_unit(heading) != time_unit(named.lower()):
-            raise InputError(f"time_unit is {named!r}, but the records are in {heading!r}")
+        if heading and usual_name(heading) != usual_name(named.lower()):
+            raise InputError(
+                f"time_unit is {named!r}, but the records are in {heading!r}. It converts no "
+                "ages: leave it out, and give every time in the records' unit"
+            )
         return named
 
     def span(self, amount: float) -> str:
@@ -106,8 +120,44 @@ class FittedCase(TableCase):
         idle = RECORD_OPTIONS if self.records is None else self.fitted_parameters
         return super().unused() | label | set(idle)
 
+    def _why_unused(self, name: str) -> str:
+        if name in RECORD_OPTIONS:
+            return ": no records are given"
+        if name in self.fitted_parameters and self.records is not None:
+            keep = ". To keep it, give it as fixed_shape" if name == "shape" else ""
+            return f": it is fitted to {self.records.attrs['source']}{keep}"
+        return super()._why_unused(name)
+
     def notes(self) -> list[str]:
         return [] if self.records is None else list(self.records.attrs["notes"])
+
+    def warnings(self, result: Any) -> list[str]:
+        return [*self._fit_warnings(), *self._unit_warnings(), *super().warnings(result)]
+
+    def _fit_warnings(self) -> list[str]:
+        """The reader's warnings, and then those of each fit."""
+        if self.records is None:
+            return []
+        shared = self.records.attrs["warnings"]
+        fitted = getattr(self, "fitted")  # noqa: B009, each paper has its own kind
+        fits = fitted if isinstance(fitted, dict) else {"": fitted}
+        return shared + [
+            f"{name}: {warning}" if name else warning
+            for name, each in fits.items()
+            for warning in each.warnings
+            if warning not in shared
+        ]
+
+    def _unit_warnings(self) -> list[str]:
+        """The model converts nothing, so every table's times must be in the one unit."""
+        places = {usual_name(self.clock.lower()): "the results"}
+        for frame in self._frames.values():
+            for column, unit in frame.attrs["units"].items():
+                places.setdefault(usual_name(unit), f"{column} in {frame.attrs['source']}")
+        stated = [f"{unit} for {place}" for unit, place in places.items() if is_unit(unit)]
+        if len(stated) < 2:
+            return []
+        return [f"The units differ, and are not converted: {listing(stated)}. Use one for all."]
 
     def _measures(self, result: Any) -> dict[str, float]:
         return {name: getattr(result, name) for name in self.headline}
@@ -133,7 +183,7 @@ class FittedCase(TableCase):
 class LifetimeCase(FittedCase):
     """A case about one part with a lifetime. Each paper sets its own `shape` and `scale`."""
 
-    fitted_parameters = ("distribution", "shape", "scale")
+    fitted_parameters = ("shape", "scale")
 
     distribution: str = parameter(
         "weibull", "The lifetime: weibull, exponential, lognormal, gamma or a name in scipy.stats"
@@ -145,17 +195,19 @@ class LifetimeCase(FittedCase):
         "A table of ages at failure or suspension, or a dated log, to fit the lifetime to",
         "file",
     )
-    failure_mode: str | None = parameter(
+    failure_mode: str | tuple[str, ...] | None = parameter(
         None, "Fit this mode of failure; the others count as suspensions", since=2
     )
 
     def _read_records(self) -> pd.DataFrame | None:
-        return self._records(tables.read_lifetimes, "lifetimes")
+        return self._records(tables.read_lifetimes, "lifetimes", failure_mode=self.failure_mode)
 
     @cached_property
-    def fitted(self) -> fit.WeibullFit | None:
+    def fitted(self) -> fit.LifeFit | None:
         """The fit to the `lifetimes`, if they are given."""
-        return None if self.records is None else fit.from_lifetimes(self.records)
+        if self.records is None:
+            return None
+        return fit.from_lifetimes(self.records, self.distribution, self.fixed_shape)
 
     @cached_property
     def life(self) -> Any:
@@ -169,4 +221,5 @@ class LifetimeCase(FittedCase):
 
     def _solve_plausible(self, k: int) -> Result:
         assert self.fitted
-        return self.replace(lifetimes=None, **self.fitted.plausible()[k]._asdict()).solve()
+        law = self.fitted.plausible()[k]
+        return self.replace(lifetimes=None, shape=law.shape, scale=law.scale).solve()

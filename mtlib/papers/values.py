@@ -11,9 +11,17 @@ from mtlib.tables.numbers import Numbers, written
 _NEXT_PAIR = re.compile(r"[,;](?=[^,;=]+=)")  # so that a value may hold a comma
 
 
-def number(value: Any, percentages: bool) -> Any:
-    """A number as it would be read in a cell: ``95%``, ``$900``, ``1,200``. Else the value."""
-    if not (isinstance(value, str) and written(text := value.strip()).values):
+def numbers(value: Any, percentages: bool) -> Any:
+    """A number, or each of several, as it is read in a cell: ``95%``, ``$900``, ``1,200``.
+
+    Anything else is left for the parameter's type to judge.
+    """
+    if isinstance(value, list):
+        return [numbers(item, percentages) for item in value]
+    if isinstance(value, dict):
+        return {name: numbers(item, percentages) for name, item in value.items()}
+    text = value.strip() if isinstance(value, str) else ""
+    if text.isdecimal() or not written(text).values:
         return value
     try:
         return Numbers([(1, text)], separator=",").read(text, percentages)
