@@ -1,6 +1,8 @@
 """Parameter files: read them, and write them with comments."""
 
+import json
 import textwrap
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from pathlib import Path
@@ -24,18 +26,46 @@ class _TextLoader(yaml.BaseLoader):
             if str(key.value) in seen:
                 raise yaml.MarkedYAMLError(None, None, f"{key.value} is set twice", key.start_mark)
             seen.add(str(key.value))
-        return super().construct_mapping(node, deep)
+        values = super().construct_mapping(node, deep=True)
+        merged = values.pop("<<", [])  # YAML's way to take over another mapping's entries
+        for other in merged if isinstance(merged, list) else [merged]:
+            values = other | values if isinstance(other, dict) else {"<<": other}
+        return values
+
+
+def _once_each(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    for name, count in Counter(name for name, _ in pairs).items():
+        if count > 1:
+            raise yaml.MarkedYAMLError(problem=f"{name} is set twice")
+    return dict(pairs)
+
+
+def _parse(data: bytes) -> Any:
+    """JSON is tried first, since YAML's parser refuses some of it, such as tabs."""
+    try:
+        return json.loads(data, object_pairs_hook=_once_each)
+    except (ValueError, RecursionError):
+        values = yaml.load(data, _TextLoader)
+    return {} if values is None and data.strip() else values  # nothing but comments
 
 
 def read(path: Path) -> dict[str, Any]:
     """The ``name: value`` lines of a YAML or JSON file."""
     if path.stat().st_size > MAX_FILE_BYTES:
         raise InputError(f"{path} is too large for a parameter file: the limit is 1 MB")
+    data = path.read_bytes()
     try:
-        values = yaml.load(path.read_bytes(), _TextLoader)
+        values = _parse(data)
     except yaml.MarkedYAMLError as error:
         line = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""
-        raise InputError(f"{path}{line}: {error.problem}") from None
+        problem = str(error.problem)
+        if "escape" in problem:
+            problem = (
+                "a backslash is special inside double quotes: use / in a path, or single quotes"
+            )
+        elif "'\\t'" in problem:
+            problem = "YAML allows no tab here: use spaces"
+        raise InputError(f"{path}{line}: {problem}") from None
     except yaml.YAMLError:
         raise InputError(f"{path} is not UTF-8 or UTF-16 text; save it as UTF-8") from None
     if not isinstance(values, dict):
@@ -55,7 +85,13 @@ def gather(
                 with suppress(InputError):  # a later value may mend it
                     if not case_class(**{name: listed[name]}).changed(name):
                         del values[name]
-    values |= {name: value for name, value in pairs}  # noqa: C416
+    given: dict[str, Any] = {}
+    for name, value in pairs:
+        # Two selections or two sets of columns add up, where a later number replaces an earlier.
+        if name in ("where", "columns") and given.get(name) and case_class.read(name, value):
+            value = (case_class.read(name, given[name]) or {}) | case_class.read(name, value)
+        given[name] = value
+    values |= given
     for name in values:
         one_of("parameter", name, case_class.model_fields)
     return values

@@ -16,7 +16,7 @@ from mtlib import papers, show, tables
 from mtlib.errors import InputError, one_of
 from mtlib.papers.case import Case
 from mtlib.plots.sweep import sweep_plot
-from mtlib.run import output, workers
+from mtlib.run import cases_table, output, workers
 
 MAX_CASES = 1_000_000
 _JOURNAL = ".sweep-journal"  # a line that names the sweep, then a line for each finished case
@@ -37,7 +37,8 @@ def sweep(
     """Solve every row of `table` at every point of the grid, resuming where a run stopped."""
     model = papers.case_class(paper)
     grid = _grid(model, vary)
-    listed, labels, faults = _listed_cases(model, table)
+    fixed = dict(fixed)
+    listed, labels, faults = cases_table.read(model, table, fixed)
     if not grid and table is None:
         raise InputError("there is nothing to sweep: give --vary NAME=V1,V2 or --cases FILE")
     if twice := set(grid) & set(listed.columns):
@@ -61,18 +62,14 @@ def sweep(
     ]
     done = {i: {"error": faults[i // points]} for i in range(len(rows)) if i // points in faults}
     heading = _fingerprint(paper, model, cases)
-    earlier = _read_journal(out / _JOURNAL, heading, force)
-    if not force:
-        output.refuse_to_overwrite(out / name for name in _WRITTEN)
-    done |= earlier
-
-    todo = [(i, case) for i, case in enumerate(cases) if i not in done]
-    with (
-        workers.solve_all(paper, todo, jobs, scheduler) as batches,
-        output.staged(out) as stage,
-    ):
-        out.mkdir(parents=True, exist_ok=True)
+    with output.staged(out, stale=[Path(_JOURNAL)]) as stage:
+        earlier = _read_journal(out / _JOURNAL, heading, force)
+        if not force:
+            output.refuse_to_overwrite(out / name for name in _WRITTEN)
+        done |= earlier
+        todo = [(i, case) for i, case in enumerate(cases) if i not in done]
         with (
+            workers.solve_all(paper, todo, jobs, scheduler) as batches,
             (out / _JOURNAL).open("a" if earlier else "w", encoding="utf-8") as journal,
             tqdm(total=len(cases), initial=len(done), unit="case", mininterval=1) as bar,
         ):
@@ -90,7 +87,6 @@ def sweep(
             frame, list(grid), results, labels[0] if labels else None, table is None
         )
         (stage / "sweep.png").write_bytes(show.png(figure))
-    (out / _JOURNAL).unlink()
 
     failed = frame["error"].dropna()
     if len(failed) == len(frame):
@@ -99,7 +95,22 @@ def sweep(
     summary += f", {len(earlier):,} resumed from an earlier run" if earlier else ""
     notes = [f"Kept as labels, not as parameters: {', '.join(labels)}."] if labels else []
     notes += listed.attrs.get("notes", [])
+    notes += _qualifications(model, frame, cases)
     return "\n".join([*notes, f"{summary}. The table is {out / 'sweep.csv'}."])
+
+
+def _qualifications(
+    model: type[Case], frame: pd.DataFrame, cases: list[dict[str, Any]]
+) -> list[str]:
+    """What a reader of the table must know: its warnings, and the paper's values behind it."""
+    warned = frame["warnings"][frame["warnings"].fillna("") != ""]
+    lines = [
+        f"Warning: see the column 'warnings' for {len(warned):,} of the cases. The first: {first}"
+        for first in warned[:1]
+    ]
+    solved = model(**cases[frame.index[frame["error"].isna()][0]])
+    in_every_case = set.intersection(*(set(case) for case in cases))
+    return lines + list(filter(None, [solved.basis(but=in_every_case)]))
 
 
 def _grid(model: type[Case], vary: Sequence[str]) -> dict[str, list[Any]]:
@@ -123,29 +134,15 @@ def _grid(model: type[Case], vary: Sequence[str]) -> dict[str, list[Any]]:
     return grid
 
 
-def _is_number(model: type[Case], name: str) -> bool:
-    return (model.takes(name, float) or model.takes(name, int)) and not model.takes(name, tuple)
-
-
 def _number_if_possible(model: type[Case], name: str, text: str) -> Any:
     """A bad value stays text, so that its case becomes a row with the reason."""
     try:
-        value = float(text) if _is_number(model, name) else math.nan
+        value = float(text) if cases_table.is_number(model, name) else math.nan
     except ValueError:
         return text
     if not math.isfinite(value):
         return text
     return int(value) if model.takes(name, int) and value.is_integer() else value
-
-
-def _listed_cases(
-    model: type[Case], table: Path | None
-) -> tuple[pd.DataFrame, list[str], dict[int, str]]:
-    """The table of cases, its columns that are only labels, and its unreadable rows."""
-    if table is None:
-        return pd.DataFrame(index=[0]), [], {}
-    kinds = {n: "number" if _is_number(model, n) else "text" for n in model.model_fields}
-    return tables.read_cases(table, kinds)
 
 
 def _with_absolute_paths(model: type[Case], values: dict[str, Any]) -> dict[str, Any]:
