@@ -101,6 +101,8 @@ def test_the_papers_values_behind_the_advice_are_named():
 def test_a_saved_notebook_lacks_the_newer_parameters():
     first = {n: f.default for n, f in LimPark.model_fields.items() if LimPark.since(n) == 1}
     assert LimPark.of(first | {"shape": 3, "columns": ["mine"]}) == LimPark(shape=3)
+    (said,) = warnings(LimPark.of(first | {"fixed_shape": 3, "columns": ["mine"]}))
+    assert said.startswith("fixed_shape is set, but is not used")
     with pytest.raises(InputError, match="run the cell of parameters first"):
         LimPark.of({})
 

@@ -7,6 +7,7 @@ import re
 from abc import abstractmethod
 from collections.abc import Container, Mapping
 from datetime import date
+from functools import cached_property
 from pathlib import Path
 from typing import Any, ClassVar, Self, get_args, get_origin
 
@@ -86,8 +87,23 @@ class Case(BaseModel):
         whole = cls(**{name: variables[name] for name in names})
         given = [n for n in names if whole.changed(n) or n in variables.get(GIVEN, ())]
         case = cls(**whole.pick(*given))
+        newer = [name for name in cls.model_fields if name in variables and name not in names]
+        case._unread.extend(name for name in newer if cls.is_changed_by(name, variables[name]))
         case.check()
         return case
+
+    @cached_property
+    def _unread(self) -> list[str]:
+        """A saved notebook's variables that look like newer parameters."""
+        return []
+
+    @classmethod
+    def is_changed_by(cls, name: str, value: Any) -> bool | None:
+        """Whether a value departs from a parameter's default. None if it is not valid."""
+        try:
+            return cls(**{name: value}).changed(name)
+        except InputError:
+            return None
 
     @classmethod
     def edition(cls, names: Container[str]) -> int:
@@ -184,7 +200,12 @@ class Case(BaseModel):
     def warnings(self, result: Any) -> list[str]:
         """Whatever could change the advice, as sentences to stand beside it."""
         idle = self.unused() & self.model_fields_set
-        return [
+        unread = [
+            f"{name} is set, but is not used: this notebook was saved before that parameter "
+            "existed. Take a new copy with `mtlib reproduce --out FOLDER`."
+            for name in self._unread
+        ]
+        return unread + [
             f"{name} is given, but is not used{self._why_unused(name)}."
             for name in type(self).model_fields
             if name in idle and getattr(self, name) not in (None, ())

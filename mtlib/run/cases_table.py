@@ -6,7 +6,6 @@ from typing import Any
 import pandas as pd
 
 from mtlib import tables
-from mtlib.errors import InputError
 from mtlib.papers.case import Case
 from mtlib.papers.files import FILE_OPTIONS
 
@@ -31,17 +30,9 @@ def read(
     exact = [name for name in newer if "_" not in name]
     listed = tables.read_cases(table, kinds, exact=exact, **options)
     for name in (name for name in exact if name in listed[0]):
-        if not any(_suits(model, name, cell) for cell in listed[0][name].dropna()):
+        if all(model.is_changed_by(name, cell) is None for cell in listed[0][name].dropna()):
             del kinds[name]
     return tables.read_cases(table, kinds, exact=exact, **options)
-
-
-def _suits(model: type[Case], name: str, cell: Any) -> bool:
-    try:
-        model.read(name, cell)
-    except InputError:
-        return False
-    return True
 
 
 def _take_options(model: type[Case], fixed: dict[str, Any]) -> dict[str, Any]:

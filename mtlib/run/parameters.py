@@ -4,7 +4,6 @@ import json
 import textwrap
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -82,9 +81,8 @@ def gather(
         values |= listed
         if case_class.edition(listed):  # a template lists every value, and gives only its changes
             for name in listed:
-                with suppress(InputError):  # a later value may mend it
-                    if not case_class(**{name: listed[name]}).changed(name):
-                        del values[name]
+                if case_class.is_changed_by(name, listed[name]) is False:
+                    del values[name]
     given: dict[str, Any] = {}
     for name, value in pairs:
         # Two selections or two sets of columns add up, where a later number replaces an earlier.
