@@ -52,7 +52,10 @@ def unused(rows: Rows, ages: str) -> Iterator[Column]:
     """The frame's further columns and the file's, except dates and remarks."""
     headings = rows.attrs.get("headings", {})
     own = [(str(n), headings.get(n, n), c) for n, c in rows.frame.items() if n not in _USED]
-    others = [(None, heading, cells) for heading, cells in _passed_over(rows, ages).items()]
+    others = [
+        (None, heading, pd.Series(cells).iloc[rows.frame.index])
+        for heading, cells in _passed_over(rows, ages).get("columns", {}).items()
+    ]
     for name, heading, cells in [*own, *others]:
         if cells.dtype.kind in "Mm":
             continue
@@ -67,19 +70,19 @@ def _words(heading: object) -> str:
     return re.sub(r"(?<=[a-z])(?=[A-Z])|_", " ", str(heading)).lower()
 
 
-def _passed_over(rows: Rows, ages: str) -> dict[str, pd.Series]:
-    """The file's other columns, if the frame's index still leads to the rows that were read."""
+def _passed_over(rows: Rows, ages: str) -> dict[str, Any]:
+    """The reader's record of the file, if the frame's index still leads to the rows it read."""
     passed: dict[str, Any] = rows.attrs.get("passed_over") or {}
     labels, read = rows.frame.index.to_numpy(), np.asarray(passed.get("ages", []), float)
     if labels.dtype.kind not in "iu" or not np.all((labels >= 0) & (labels < read.size)):
         return {}
-    if not np.array_equal(read[labels], rows.numbers(ages), equal_nan=True):
-        return {}
-    return {
-        heading: pd.Series(cells).iloc[labels]
-        for heading, cells in passed.get("columns", {}).items()
-        if heading not in rows.frame
-    }
+    return passed if np.array_equal(read[labels], rows.numbers(ages), equal_nan=True) else {}
+
+
+def file_rows(rows: Rows, ages: str) -> Codes:
+    """The row of the file behind each of the frame's, since a reader may repeat a counted row."""
+    behind = _passed_over(rows, ages).get("rows")
+    return np.arange(len(rows.frame)) if behind is None else np.asarray(behind)[rows.frame.index]
 
 
 def _coded(cells: pd.Series) -> tuple[Codes, np.ndarray]:

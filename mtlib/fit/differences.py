@@ -77,7 +77,7 @@ def mode(lives: Lives, codes: Codes) -> int | None:
     totals = np.bincount(modes, weight * _ranks(ages, weight))
     if special.chdtrc(chosen.size - 1, np.sum(totals**2 / np.bincount(modes, weight))) > 0.05:
         return None
-    seen = np.where(lives.failed, (lives.lower + lives.age) / 2, lives.lower)
+    seen = lives.midway
     each = [
         lives._replace(
             lower=np.where(own, lives.lower, seen), upper=np.where(own, lives.upper, np.inf)

@@ -101,7 +101,7 @@ class Gamma(Life):
 
     @staticmethod
     def bulk(shape: float) -> tuple[float, float]:
-        return math.log(shape), max(1 / shape, shape**-0.5)
+        return math.log(shape), min(1, shape**-0.5)
 
     @staticmethod
     def log_cumulative(x: Floats, shape: float) -> Floats:

@@ -94,4 +94,4 @@ class Likelihood:
         low, high = self.family.shapes
         floor = self.peak - 1e-7 - 1e-10 * abs(self.peak)
         sides = (self.profile(math.log(self.shape) + step) for step in (-1, 1))
-        return 1.1 * low < self.shape < high / 1.1 and max(sides) < floor
+        return 2 * low < self.shape < high / 2 and max(sides) < floor

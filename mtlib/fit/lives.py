@@ -35,6 +35,11 @@ class Lives(NamedTuple):
         return np.where(self.failed, self.upper, self.lower)
 
     @property
+    def midway(self) -> Floats:
+        """The age at which each row ended, if each failure was midway between its bounds."""
+        return (self.lower + self.age) / 2
+
+    @property
     def failure_count(self) -> int:
         return int(self.weight @ self.failed)
 

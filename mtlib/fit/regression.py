@@ -5,7 +5,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy import optimize
 
+from mtlib.fit.families import Weibull
+from mtlib.fit.likelihood import Likelihood
 from mtlib.fit.lives import Codes, Floats, Lives
+from mtlib.fit.sums import sums
 
 
 class Regression(NamedTuple):
@@ -20,6 +23,15 @@ class Regression(NamedTuple):
     shape_scatter: float
 
 
+def _rough_shape(lives: Lives) -> float:
+    """The shape if each failure between two ages had been midway, which is quick to find."""
+    seen = lives.midway
+    midway = lives._replace(lower=seen, upper=np.where(lives.failed, seen, np.inf))
+    likelihood = Likelihood(sums(midway), Weibull)
+    return likelihood.shape if likelihood.has_peak else 1.0
+
+
+@np.errstate(over="ignore")
 def regress(
     lives: Lives,
     groups: Codes | None = None,
@@ -66,7 +78,7 @@ def regress(
         return value, by_level, by_shape, moment[1] * z[1] - moment[0] * z[0]
 
     # The search runs in rough standard errors from a start that expects each group's failures.
-    shape = start or 1 / max(last.std(), last.max() / 10, 1e-6)
+    shape = start or _rough_shape(lives)
     exposure = np.bincount(groups, weight * (grown(shape * last) - begun[0] * grown(shape * x[0])))
     levels = np.log((failures + 1e-6) / (exposure + 1e-300))
     origin = np.r_[np.clip(levels, -60, 60), np.full(shape_failures.size, np.log(shape)), 0]

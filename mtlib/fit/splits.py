@@ -11,9 +11,13 @@ from mtlib.fit.rows import Rows
 
 
 def of_lifetimes(rows: Rows, lives: Lives) -> list[str]:
-    aged = lives.age > 0
-    lives = lives.take(aged)
-    found = (_of_lives(column.take(aged), lives) for column in columns.unused(rows, "time"))
+    _, first, place = np.unique(
+        columns.file_rows(rows, "time"), return_index=True, return_inverse=True
+    )
+    merged = lives.take(first)._replace(weight=np.bincount(place, lives.weight).astype(float))
+    aged = merged.age > 0
+    lives = merged.take(aged)
+    found = (_of_lives(column.take(first[aged]), lives) for column in columns.unused(rows, "time"))
     return [*rows.attrs.get("warnings", []), *filter(None, found)]
 
 
