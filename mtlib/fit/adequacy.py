@@ -8,7 +8,7 @@ import pandas as pd
 from mtlib.fit.families import FAMILIES, Exponential, Weibull
 from mtlib.fit.likelihood import Likelihood
 from mtlib.fit.lives import Floats
-from mtlib.fit.region import OPEN_REACH, Region
+from mtlib.fit.region import Region
 from mtlib.fit.sums import Sums, Terms
 from mtlib.result import readable
 
@@ -86,8 +86,8 @@ def of_shape(region: Region) -> list[str]:
             return []
         return [
             f"The records set no {' or '.join(sides)} limit on the shape, so the advice may move "
-            f"further than is shown, which is for a factor of {OPEN_REACH}. If you know the shape "
-            "from experience, give it with -p fixed_shape."
+            "further than is shown. If you know the shape from experience, give it with "
+            "-p fixed_shape."
         ]
     free = _freed(chosen)
     if chosen.family is Exponential or not free.has_peak:

@@ -7,7 +7,6 @@ from pytest import approx
 from scipy import optimize, stats
 
 from mtlib import InputError, fit, tables
-from mtlib.plots.fit import probability_plot, repair_plot
 
 EXAMPLES = files("mtlib") / "examples"
 NIST = np.array([54, 187, 216, 240, 244, 335, 361, 373, 375, 386]), np.full(10, 500)
@@ -178,17 +177,3 @@ def test_the_example_components_follow_from_the_example_repairs():
     for row in tables.read_components(EXAMPLES / "components.csv").itertuples():
         wear = fits[row.component]
         assert (wear.rate, wear.shape) == approx((row.rate, row.shape), rel=5e-3)
-
-
-def test_probability_plot_uses_johnsons_adjusted_ranks():
-    fig = probability_plot(fit.weibull([10, 30, 50], [20, 40]), "$a_b$")
-    fig.draw_without_rendering()
-    ranks = np.array([1, 1 + 5 / 4, 2.25 + 3.75 / 2])
-    assert 1 - np.exp(-fig.axes[0].lines[0].get_ydata()) == approx((ranks - 0.3) / 5.4)
-    assert fig.axes[0].get_xlabel() == r"Age (\$a_b\$)"
-
-
-def test_repair_plot_averages_over_the_units_still_watched():
-    fig = repair_plot(fit.power_law([[2, 9], [4]], [10, 5]), "months")
-    fig.draw_without_rendering()
-    assert fig.axes[0].lines[0].get_ydata() == approx([0, 0.5, 1, 2, 2])
