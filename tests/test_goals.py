@@ -113,6 +113,18 @@ def test_a_huge_time_limit_is_harmless(solver, seconds):
     assert goals.solve(model, [[Goal(x, 3, 1, 1)]], solver=solver, time_limit=seconds).gaps == (0,)
 
 
+def test_a_false_verdict_of_presolve_is_not_believed(monkeypatch):
+    model, (x,) = whole_numbers(1, 3)
+    clash, (y,) = whole_numbers(1, 3)
+    clash.rule, run = pyo.Constraint(expr=y >= 5), goals.solvers.run
+
+    def faulty(solver, model, **settings):
+        return run(solver, model if "presolve" in settings["solver_options"] else clash, **settings)
+
+    monkeypatch.setattr(goals.solvers, "run", faulty)
+    assert goals.solve(model, [[Goal(x, 5, under=1)]]).levels == (2,)
+
+
 def market_split(rows):
     """Cornuéjols and Dawande's problem: with six rows, no solver ends it in an hour."""
     model, x = whole_numbers(10 * rows - 10, 1)
