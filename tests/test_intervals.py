@@ -166,6 +166,11 @@ def test_a_list_far_from_the_life_is_questioned_and_the_remedy_works(scale, side
     assert "Check the list" not in advice(case.replace(intervals=listed))
 
 
+def test_long_repairs_do_not_pass_for_a_saving():
+    said = advice(Case(failure_time=5, preventive_time=0))
+    assert said.startswith("Replace") and "availability of 15.06%" in said.warnings[0]
+
+
 def test_a_cheaper_interval_that_the_goals_passed_over_is_named():
     case = Case(criteria_weights=[0, 0, 0, 1], goal_weights=[1, 1, 1, 1, 1, 0], budget=1e9)
     assert "an interval of 0.5" in " ".join(case.warnings(case.solve()))

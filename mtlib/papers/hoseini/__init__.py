@@ -148,11 +148,14 @@ class Case(LifetimeCase):
 
     def _misfit(self, result: ComparedChoice) -> str:
         """Why the listed intervals do not suit the part's life, if they do not."""
-        cheapest = replacement.cost_rate(self.life, self.intervals, **self.jobs).min()
         first, last, age = min(self.intervals), max(self.intervals), result.economic_age
         unreached = age < first and self.life.sf(first) < FEW
-        if math.isinf(age) or not (unreached or cheapest > FAR * result.economic_cost_rate):
+        # Costs are compared per unit of running time, so that a long repair is no saving.
+        costs = self.pick("preventive_cost", "failure_cost")
+        least, *listed = replacement.cost_rate(self.life, [age, *self.intervals], **costs)
+        if math.isinf(age) or not (unreached or min(listed) > FAR * least):
             return ""
+        cheapest = replacement.cost_rate(self.life, self.intervals, **self.jobs).min()
         fault = "short" if age > last else "long" if age < first else "far apart"
         return (
             f"The listed intervals are too {fault} for a part whose mean life is "
@@ -166,8 +169,12 @@ class Case(LifetimeCase):
         if result.purchase_cost > self.budget * (1 + intervals.TIE):
             found.append(f"The parts cost {readable(result.purchase_cost)}, over the budget.")
         if result.run_to_failure_cost_rate < result.cost_rate * (1 - intervals.TIE):
-            never = self._rate(result.run_to_failure_cost_rate)
-            found.append(f"Running to failure would be cheaper, at {never}.")
+            times = self.pick("preventive_time", "failure_time")
+            found.append(
+                "Running to failure would be cheaper, at "
+                f"{self._rate(result.run_to_failure_cost_rate)}, with an availability of "
+                f"{replacement.availability(self.life, math.inf, **times):.2%}."
+            )
         costs = self.table["cost_rate"]
         if costs.min() < (1 - SAVING) * result.cost_rate:
             found.append(
