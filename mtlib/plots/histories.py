@@ -8,7 +8,7 @@ from matplotlib.ticker import MaxNLocator
 
 from mtlib import plots
 
-__all__ = ["repairs", "replacements", "stock"]
+__all__ = ["age_and_calendar", "repairs", "replacements", "stock"]
 
 
 def _failures(ax: Axes, x: pd.Series, y: pd.Series) -> None:
@@ -32,7 +32,26 @@ def replacements(history: pd.DataFrame, units: int, time_unit: str) -> Figure:
     """The first units of `mtlib.simulate.age_replacement`."""
     fig, ax = plots.figure(size=(8, 3))
     _lives(ax, history.head(units))
-    ax.set(xlabel=f"time ({plots.plain(time_unit)})", ylabel="age of the unit")
+    unit = plots.plain(time_unit)
+    ax.set(xlabel=f"time ({unit})", ylabel=f"age of the unit ({unit})")
+    return fig
+
+
+def age_and_calendar(
+    by_age: pd.DataFrame, by_calendar: pd.DataFrame, interval: float, periods: int, time_unit: str
+) -> Figure:
+    """Histories of `mtlib.simulate.age_replacement` and `block_replacement`, over the shutdowns."""
+    fig, axes = plots.figure(2, size=(8, 4.8), sharex=True, sharey=True)
+    unit, shutdowns = plots.plain(time_unit), interval * np.arange(1, periods + 1)
+    for ax, history, rule in zip(axes, [by_age, by_calendar], ["age", "calendar"], strict=True):
+        ax.vlines(shutdowns, 0, 1.1 * interval, plots.GREY, "dotted", label="shutdown")
+        _lives(ax, history[history["installed"] < shutdowns[-1]])
+        ax.set(ylabel=f"age ({unit})", xlim=(0, shutdowns[-1] + interval / 10))
+        ax.set_title(f"By {rule}")
+        ax.grid(False)
+        ax.get_legend().remove()
+    fig.legend(*axes[0].get_legend_handles_labels(), loc="outside upper right", ncols=4)
+    axes[1].set(xlabel=f"time ({unit})")
     return fig
 
 
@@ -48,7 +67,7 @@ def stock(history: pd.DataFrame, units: int, time_unit: str) -> Figure:
     orders = history[history["ordered"] < end].drop_duplicates("ordered")
     spans = (orders["ordered"], orders["delivered"].clip(upper=end))
     bottom.hlines([-0.7] * len(orders), *spans, color=plots.PURPLE, lw=4, label="order on its way")
-    top.set(ylabel="age of the unit")
+    top.set(ylabel=f"age of the unit ({plots.plain(time_unit)})")
     bottom.set(xlabel=f"time ({plots.plain(time_unit)})", ylabel="spares on the shelf")
     bottom.yaxis.set_major_locator(MaxNLocator(integer=True, nbins=5))
     bottom.legend(loc="lower left", bbox_to_anchor=(0, 1))

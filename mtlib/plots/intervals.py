@@ -1,4 +1,4 @@
-"""Figures of the choice of a shutdown interval."""
+"""Figures of the choice of a replacement interval."""
 
 from collections.abc import Sequence
 
