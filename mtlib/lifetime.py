@@ -87,7 +87,9 @@ def _integral(function: Callable[[Floats], Floats], life: Lifetime, age: Floats)
     knots = np.unique(np.concatenate([[0.0], landmarks(life), age.ravel()]))
     knots = knots[knots <= age.max(initial=0.0)]
     widths = np.diff(knots)
-    panels = function(knots[:-1, None] + widths[:, None] * _NODES) @ _WEIGHTS * widths
+    nodes = knots[:-1, None] + widths[:, None] * _NODES
+    blocks = np.array_split(nodes, 1 + widths.size // 10_000)  # Ctrl-C is heard between blocks
+    panels = np.concatenate([function(block) @ _WEIGHTS for block in blocks]) * widths
     return np.concatenate([[0.0], np.cumsum(panels)])[np.searchsorted(knots, age)]
 
 
