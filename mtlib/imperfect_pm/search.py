@@ -1,0 +1,238 @@
+"""The best interval for each count N, and the bound that says when N is large enough."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike, NDArray
+
+from mtlib.errors import InfeasibleError, InputError, number, whole_number
+from mtlib.imperfect_pm.equipment import Equipment, evaluate
+from mtlib.imperfect_pm.spacing import best_spacing
+from mtlib.lifetime import Floats
+from mtlib.result import Result
+
+MAX_INTERVALS = 4**8
+
+#: The counts at which unequal intervals are tried: every one at first, then steps of a twentieth.
+_UNEQUAL_COUNTS = np.append(np.arange(1, 64), np.geomspace(64, 1024, 57).round().astype(int))
+
+
+@dataclass(frozen=True)
+class Plan(Result):
+    """The interval h (inf: repair failures and do nothing else) and the count N.
+
+    `gap` is 0 when no N can do better. Otherwise the search met its limit, and a longer cycle
+    could save at most that share of the cost.
+    """
+
+    interval: float
+    intervals_per_cycle: int
+    cost_rate: float
+    availability: float
+    gap: float
+
+    def lengths(self) -> Floats:
+        """The length of each interval of a cycle."""
+        return np.full(self.intervals_per_cycle, self.interval)
+
+
+@dataclass(frozen=True)
+class UnequalPlan(Plan):
+    """A plan whose `intervals` may differ; `interval` is their mean.
+
+    No other intervals and no other count can save more than a share `gap` of the cost.
+    """
+
+    intervals: tuple[float, ...]
+
+    def lengths(self) -> Floats:
+        """The length of each interval of a cycle."""
+        return np.array(self.intervals)
+
+
+def _last(holds: Callable[[Floats], ArrayLike], low: Floats, high: Floats) -> Floats:
+    """Bisect in logs for the last h, going from `low` to `high`, at which a condition holds."""
+    for _ in range(62):
+        middle = np.sqrt(low) * np.sqrt(high)
+        inside = holds(middle)
+        low, high = np.where(inside, middle, low), np.where(inside, high, middle)
+    return low
+
+
+def _best_intervals(
+    e: Equipment, n: NDArray[Any], wear: Floats, floor: float, replacement_cost: float
+) -> tuple[Floats, Floats, Floats]:
+    """The best mean interval h, cost rate and availability at each count; NaN if none is feasible.
+
+    For each interval of a cycle there are k h^β failures, where k is the rate times the `wear`, a
+    fixed cost f and a PM time p. The cost rate (c k h^β + f) / (h + p) has one minimum, and the
+    floor allows one range of h.
+    """
+    c = e.repair_cost + e.downtime_cost * e.repair_time
+    p = e.pm_time_step * (n - 1) / 2
+    f = (replacement_cost + (n - 1) * e.pm_cost(n / 2)) / n + e.downtime_cost * p
+    tiny, huge = np.full(n.size, 1e-100), np.full(n.size, 1e100)
+    floor = floor + 1e-13 * (e.repair_time > 0)  # so that rounding cannot take a plan below it
+
+    with np.errstate(over="ignore", invalid="ignore"):
+        k = e.rate * wear
+
+        def per_time(amount: float, h: Floats) -> Floats:
+            return amount * k * h ** (e.shape - 1) if amount else np.zeros(n.size)
+
+        def feasible(h: Floats) -> ArrayLike:
+            return per_time(e.repair_time, h) + floor * p / h <= 1 - floor
+
+        free = _last(lambda h: per_time(c, h) * ((e.shape - 1) * h + e.shape * p) <= f, tiny, huge)
+        safest = _last(
+            lambda h: per_time(e.repair_time, h) * (e.shape - 1) * h <= floor * p, tiny, huge
+        )
+        h = np.where(feasible(free), free, _last(feasible, safest, free))
+        h = np.where(feasible(h), h, np.nan)
+        return h, (per_time(c, h) * h + f) / (h + p), (1 - per_time(e.repair_time, h)) * h / (h + p)
+
+
+def _equal_wear(e: Equipment, most: int) -> Floats:
+    """For each count up to `most`, the failures as a multiple of those if PM were perfect."""
+    start = e.starting_ages(np.ones(most))
+    with np.errstate(over="ignore", invalid="ignore"):
+        return np.cumsum((start + 1) ** e.shape - start**e.shape) / np.arange(1, most + 1)
+
+
+def _bound_beyond(e: Equipment, count: ArrayLike, wear: ArrayLike, floor: float) -> float:
+    """A cost rate that no cycle can beat if it has at least this `count` and `wear` (or any pair).
+
+    Make the replacement free. A longer cycle then only adds wear, PM cost and PM time. That time
+    costs `stopped` for each unit, and the floor limits its share of the cycle.
+    """
+    costs = _best_intervals(e, np.atleast_1d(count), np.atleast_1d(wear), floor, 0)[1]
+    if np.isnan(costs).all():
+        return np.inf
+    free = float(np.nanmin(costs))
+    stopped = e.downtime_cost + e.pm_cost_step / e.pm_time_step if e.pm_time_step else np.inf
+    return free if stopped >= free else floor * free + (1 - floor) * stopped
+
+
+def _cheapest(costs: Floats) -> int:
+    """The position of the first cost that is least, but for rounding."""
+    return int(np.argmax(costs <= np.nanmin(costs) * (1 + 1e-12)))
+
+
+def _gap(bound: float, cost: float) -> float:
+    return float(1 - bound / cost) if bound < cost * (1 - 1e-9) else 0.0
+
+
+def plans_by_count(
+    equipment: Equipment, most: int, *, min_availability: float, unequal: bool = False
+) -> pd.DataFrame:
+    """The best interval for each N up to `most`, as in Table 1. An infeasible N has no row.
+
+    With `unequal`, the interval is the mean, and above 64 only some counts have a row.
+    """
+    e = equipment
+    if not e.wears_out:
+        raise InputError("without wear-out that costs money or time, no finite interval is best")
+    most = whole_number("most", most, at_least=1, at_most=MAX_INTERVALS)
+    floor = number("min_availability", min_availability, at_least=0, at_most=1)
+    counts: NDArray[Any] = np.arange(1, most + 1)
+    wear = _equal_wear(e, most)
+    if unequal:
+        counts = _UNEQUAL_COUNTS[most >= _UNEQUAL_COUNTS]
+        wear = np.array([best_spacing(e, n).wear for n in counts])
+    columns = [counts, *_best_intervals(e, counts, wear, floor, e.replacement_cost)]
+    names = ["intervals_per_cycle", "interval", "cost_rate", "availability"]
+    return pd.DataFrame(dict(zip(names, columns, strict=True))).dropna().reset_index(drop=True)
+
+
+def optimal_plan(*, min_availability: float, unequal: bool = False, **equipment: float) -> Plan:
+    """The h and N of least cost rate that keep availability at the floor or above, Eqs. (20)–(21).
+
+    The other arguments are the attributes of `Equipment`. N grows until a bound rules out every
+    larger one. Of equal costs the smallest N wins. With `unequal`, each interval has its own
+    length, and the result is an `UnequalPlan`, unless it is to run to failure.
+
+    >>> plan = optimal_plan(
+    ...     rate=1 / 500, shape=3, repair_cost=5000, repair_time=0.5 / 30, pm_fixed_cost=6000,
+    ...     pm_cost_step=50, pm_time_step=0.001, replacement_cost=1e6, downtime_cost=9000,
+    ...     cost_effect=1, count_effect=0.005, min_availability=0.9)
+    >>> plan.intervals_per_cycle, round(plan.interval, 4)
+    (10, 11.9459)
+    """
+    e = Equipment(**equipment)
+    floor = number("min_availability", min_availability, at_least=0, at_most=1)
+    if not e.wears_out:
+        return _run_to_failure(e, floor)
+    plan = _equal_plan(e, floor)
+    return _unequal_plan(e, floor, plan.intervals_per_cycle) if unequal else plan
+
+
+def _equal_plan(e: Equipment, floor: float) -> Plan:
+    for most in (4**power for power in range(3, 9)):
+        counts, wear = np.arange(1, most + 1), _equal_wear(e, most)
+        intervals, costs, _ = _best_intervals(e, counts, wear, floor, e.replacement_cost)
+        if np.isnan(costs).all():
+            raise InfeasibleError(
+                f"availability {floor:.15g} cannot be reached, because repairs take time; "
+                "frequent replacement reaches any level short of 1"
+            )
+        best = _cheapest(costs)
+        gap = _gap(_bound_beyond(e, most, wear[-1], floor), costs[best])
+        if not gap:
+            break
+    score = evaluate(e, np.full(best + 1, intervals[best]))
+    return Plan(float(intervals[best]), best + 1, score.cost_rate, score.availability, gap)
+
+
+def _unequal_plan(e: Equipment, floor: float, equal_count: int) -> UnequalPlan:
+    """Search as for equal intervals, with the wear of the best spacing. It is never dearer."""
+    for most in (2**power for power in range(4, 11)):
+        counts = np.union1d(_UNEQUAL_COUNTS[most >= _UNEQUAL_COUNTS], equal_count)
+        wear = np.array([best_spacing(e, n).wear for n in counts])
+        intervals, costs, _ = _best_intervals(e, counts, wear, floor, e.replacement_cost)
+        best = _cheapest(costs)
+        if _bound_beyond(e, most, best_spacing(e, most).wear, floor) >= costs[best]:
+            break
+    lengths = intervals[best] * best_spacing(e, counts[best]).shares
+    score = evaluate(e, lengths)
+    return UnequalPlan(
+        interval=float(intervals[best]),
+        intervals_per_cycle=lengths.size,
+        **score.as_dict(),
+        gap=_gap(_unequal_bound(e, floor, most), score.cost_rate),
+        intervals=tuple(lengths.tolist()),
+    )
+
+
+def _unequal_bound(e: Equipment, floor: float, most: int) -> float:
+    """A cost rate that no cycle can beat, whatever its intervals.
+
+    The wear is at least 1. A spacing that is proven best bounds the wear of longer cycles too, as
+    long as none of their PMs takes back more than its last one. Eq. (2) falls and then rises, so
+    only a cycle's last PM need be looked at. Counts above `most` are taken in blocks.
+    """
+    last = np.append(np.arange(1, most), np.geomspace(most, 1e12, 1000).round())
+    first = np.append(1, last[:-1] + 1)
+    wear = np.ones(last.size)
+    for n in _UNEQUAL_COUNTS[most >= _UNEQUAL_COUNTS]:
+        if (spacing := best_spacing(e, n)).proven:
+            weaker = e.age_reduction(last - 1) <= e.age_reduction(n - 1)
+            wear[(first >= n) & weaker] = spacing.wear
+    near = _best_intervals(e, first[:most], wear[:most], floor, e.replacement_cost)[1]
+    return min(float(np.nanmin(near)), _bound_beyond(e, first[most:], wear[most:], floor))
+
+
+def _run_to_failure(e: Equipment, floor: float) -> Plan:
+    """Failures come at a steady rate if the shape is 1, and die away if it is less."""
+    rate = e.rate if e.shape == 1 else 0.0
+    availability = 1 - rate * e.repair_time
+    if availability < floor:
+        raise InfeasibleError(
+            f"availability {floor:g} cannot be reached: with no wear-out, maintenance prevents "
+            f"nothing, and the most is {max(availability, 0):.6g}"
+        )
+    return Plan(
+        np.inf, 1, rate * (e.repair_cost + e.downtime_cost * e.repair_time), availability, 0.0
+    )
