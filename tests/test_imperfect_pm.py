@@ -1,12 +1,14 @@
 import numpy as np
 import pytest
 from pytest import approx
+from scipy import optimize
 
-from mtlib import InfeasibleError, InputError
+from mtlib import InfeasibleError, InputError, simulate
 from mtlib.imperfect_pm import Equipment, evaluate, optimal_plan
 from mtlib.papers.guo import Case
 
 PAPER = vars(Case().equipment) | {"min_availability": 0.9}
+GRID = [(n, h) for n in range(8, 13) for h in np.arange(11, 13, 0.02)]
 
 
 def test_the_papers_example_with_the_age_counted_once():
@@ -57,13 +59,6 @@ def test_an_endless_cycle_reports_its_gap():
     assert 0 < plan.gap < 0.01
 
 
-@pytest.mark.parametrize("unit", [1e-3, 1e9])
-def test_the_unit_of_time_only_scales_the_answer(unit):
-    powers = {"rate": -3, "repair_time": 1, "pm_time_step": 1, "downtime_cost": -1}
-    plan = optimal_plan(**PAPER | {name: PAPER[name] * unit**k for name, k in powers.items()})
-    assert (plan.intervals_per_cycle, plan.interval / unit) == (10, approx(11.9459, rel=5e-6))
-
-
 def test_without_wear_out_nothing_is_planned():
     plan = optimal_plan(**PAPER | {"shape": 1})
     assert (plan.interval, plan.cost_rate) == (np.inf, approx(0.002 * 5150))
@@ -79,3 +74,137 @@ def test_an_unreachable_floor_says_what_is_reachable():
 def test_bad_input_is_named():
     with pytest.raises(InputError, match="repair_cost"):
         optimal_plan(**PAPER | {"repair_cost": -1})
+
+
+def random_inputs(seed, time=1.0, money=1.0):
+    """Costs and times from a tenth to ten times the paper's, in any units."""
+    rng = np.random.default_rng(seed)
+    data = {name: value * 10 ** rng.uniform(-1, 1) for name, value in PAPER.items()}
+    data["shape"] = shape = rng.uniform(1.3, 11 if seed % 2 else 4)
+    data["rate"] = (rng.uniform(4, 30) * time) ** -shape
+    data["min_availability"] = rng.choice([0.5, 0.9, 0.995])
+    for name in ("repair_time", "pm_time_step"):
+        data[name] *= time
+    for name in ("repair_cost", "pm_fixed_cost", "pm_cost_step", "replacement_cost"):
+        data[name] *= money
+    return data | {"downtime_cost": data["downtime_cost"] * money / time}
+
+
+@pytest.mark.parametrize("seed", range(18))
+def test_the_advice_is_the_same_in_any_unit(seed):
+    time, money = [(1e-6, 1e9), (1e9, 1e-6), (1e9, 1e6)][seed // 6]
+    cases = [
+        Case(**random_inputs(seed, *units), unequal=seed % 3 == 0)
+        for units in [(1, 1), (time, money)]
+    ]
+    one, other = (case.solve() for case in cases)
+    assert one.availability >= cases[0].min_availability
+    assert other.lengths() / time == approx(one.lengths(), rel=1e-5)
+    assert other.cost_rate * time / money == approx(one.cost_rate, rel=1e-9)
+    assert other.gap == approx(one.gap, abs=1e-6)
+    assert len(cases[0].warnings(one)) == len(cases[1].warnings(other))
+
+
+@pytest.mark.parametrize("unit", [1, 3, 1e5 / 7])
+def test_a_pm_that_changes_nothing_is_not_planned(unit):
+    idle = {"pm_fixed_cost": 0, "pm_cost_step": 0, "pm_time_step": 0, "rate": 0.002 * unit}
+    assert optimal_plan(**PAPER | idle).intervals_per_cycle == 1
+
+
+def test_the_bound_closes_when_standing_in_pm_is_cheap():
+    plan = optimal_plan(**PAPER | {"pm_cost_step": 0, "repair_time": 0})
+    assert plan.gap == 0 and plan.cost_rate > PAPER["downtime_cost"]
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_no_start_of_another_solver_beats_the_unequal_plan(seed):
+    data = random_inputs(2 * seed) | {"count_effect": 0.02, "cost_effect": 1}
+    plan, floor = optimal_plan(**data, unequal=True), data.pop("min_availability")
+    e, rng = Equipment(**data), np.random.default_rng(seed)
+    assert plan.gap == 0 and plan.availability >= floor
+    assert plan.cost_rate < optimal_plan(**data, min_availability=floor).cost_rate
+
+    def score(logs):
+        return evaluate(e, plan.interval * np.exp(logs))
+
+    def search(count):
+        found = optimize.minimize(
+            lambda logs: score(logs).cost_rate / plan.cost_rate,
+            rng.uniform(-1, 0, count),
+            method="SLSQP",
+            bounds=[(-6, 3)] * count,
+            constraints={"type": "ineq", "fun": lambda logs: score(logs).availability - floor},
+            tol=1e-11,
+        )
+        return found.fun if found.success else np.inf
+
+    count = plan.intervals_per_cycle
+    assert min(map(search, [count - 1, count, count, count + 1])) == approx(1, abs=1e-6)
+
+
+def test_the_unequal_plan_costs_as_simulated_and_is_the_one_reported():
+    case = Case(unequal=True)
+    plan = case.solve()
+    seen = simulate.imperfect_maintenance(case.equipment, plan.intervals).cost_rate
+    assert abs(plan.cost_rate - seen.value) < 2 * seen.margin
+    assert tuple(case.stops(plan)["interval"]) == plan.intervals
+    assert case.neighbours(plan)["cost_rate"].min() == plan.cost_rate
+    assert "intervals of 18.36, 16.59" in case.recommendation(plan)
+
+
+def test_unequal_intervals_are_not_called_proven_if_later_pms_are_stronger():
+    case = Case(unequal=True, pm_fixed_cost=0, pm_cost_step=20000, cost_effect=10, count_effect=0.3)
+    assert np.all(np.diff(case.equipment.age_reduction([2, 3, 4])) > 0)
+    plan = case.solve()
+    assert plan.gap > 0 and plan.cost_rate <= case.replace(unequal=False).solve().cost_rate
+    assert "local search" in case.recommendation(plan)
+
+
+@pytest.mark.parametrize("floor", [0.5, 0.9])
+def test_a_plan_that_the_reward_for_downtime_picks_is_not_advised(floor):
+    case = Case(pm_time_step=0.2, downtime_cost=2000, min_availability=floor)
+    plan = case.solve()
+    advice = case.recommendation(plan)
+    fair = min(  # the least cost for each unit of running time, by brute force
+        (evaluate(case.replace(downtime_cost=0).equipment, [h] * n) for n, h in GRID),
+        key=lambda score: score.cost_rate / score.availability,
+    )
+    assert plan.availability < 0.91 < fair.availability
+    assert f"availability of {fair.availability:.2%}" in advice and "lowering" not in advice
+    assert "downtime_cost (2,000) is below the cost rate" in advice.warnings[0]
+
+
+def test_a_floor_that_binds_only_through_the_reward_is_not_to_be_lowered():
+    case = Case(min_availability=0.98535)
+    plan = case.solve()
+    assert plan.availability == approx(0.98535, abs=1e-10)
+    assert "lowering" not in case.recommendation(plan)
+
+
+def test_the_reward_goes_unmentioned_where_it_decides_nothing():
+    for case in Case(), Case(pm_time_step=0.2, downtime_cost=20000), Case(min_availability=0.99):
+        assert not case.warnings(case.solve())
+    assert "lowering it would save money" in case.recommendation(case.solve())
+
+
+@pytest.mark.parametrize(
+    ("changes", "words"),
+    [
+        ({"min_availability": 0.999999, "repair_time": 1}, "shorter than one repair"),
+        ({"cost_effect": 200}, "outside Eq. (2)"),
+    ],
+)
+def test_a_plan_outside_the_models_sense_gets_a_warning(changes, words):
+    case = Case(**changes)
+    assert words in " ".join(case.warnings(case.solve()))
+
+
+@pytest.mark.parametrize(
+    "changes", [{}, {"shape": 1}, {"repair_time": 0, "pm_time_step": 0}, {"count_effect": 0}]
+)
+def test_exactly_the_unused_parameters_change_nothing(changes):
+    case = Case(**changes)
+    plan = case.solve()
+    for name in set(PAPER) - set(changes) - {"min_availability"}:
+        same = case.replace(**{name: PAPER[name] * 1.1}).solve() == plan
+        assert same == (name in case.unused()), name

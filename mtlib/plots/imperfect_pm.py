@@ -4,41 +4,49 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
+from numpy.typing import ArrayLike
 
 from mtlib import plots
 from mtlib.imperfect_pm import Equipment
 
-__all__ = ["age_reduction", "cycle", "plans"]
+__all__ = ["age_reduction", "age_taken_back", "cycle", "plans"]
 
 
-def cycle(equipment: Equipment, interval: float, count: int, time_unit: str) -> Figure:
-    """One cycle on a time line, with the effective age above it."""
+def cycle(equipment: Equipment, interval: ArrayLike, count: int, time_unit: str) -> Figure:
+    """One cycle on a time line, with the effective age. Give one interval, or each of them."""
     fig, ax = plots.figure(size=(8, 3))
-    stops = interval * np.arange(1, count + 1)
-    kept = np.cumsum([0, *(1 - equipment.age_reduction(np.arange(1, count)))]) * interval
-    times = [*np.column_stack([stops - interval, stops]).ravel(), stops[-1]]
-    ax.plot(times, [*np.column_stack([kept, kept + interval]).ravel(), 0], label="effective age")
+    lengths = np.broadcast_to(np.asarray(interval, float), count)
+    stops, kept = lengths.cumsum(), equipment.starting_ages(lengths)
+    times = [*np.column_stack([stops - lengths, stops]).ravel(), stops[-1]]
+    ax.plot(times, [*np.column_stack([kept, kept + lengths]).ravel(), 0], label="effective age")
     if count > 1:
         ax.plot(stops[:-1], 0 * stops[:-1], "o", color=plots.GREEN, label="PM")
     ax.plot(stops[-1], 0, "s", color="black", label="replacement")
-    if count <= 15:
+    if count <= 15 and np.ptp(lengths) == 0:
         ax.set_xticks([0, *stops], ["0"] + [f"{i}T" if i > 1 else "T" for i in range(1, count + 1)])
     unit = plots.plain(time_unit)
     ax.set(xlabel=f"operating time ({unit})", ylabel=f"effective age ({unit})")
+    plots.thousands(ax.yaxis)
     ax.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=3)
     return fig
 
 
 def plans(
-    table: pd.DataFrame, x: str, y: str, time_unit: str, published: pd.DataFrame | None = None
+    table: pd.DataFrame,
+    x: str,
+    y: str,
+    time_unit: str,
+    published: pd.DataFrame | None = None,
+    *,
+    unequal: bool = False,
 ) -> Figure:
     """One column of `mtlib.imperfect_pm.plans_by_count` against another, the cheapest marked."""
     unit = plots.plain(time_unit)
     labels = {
         "intervals_per_cycle": "intervals in a cycle, N",
-        "interval": f"best interval T for each N ({unit})",
+        "interval": f"{'mean' if unequal else 'best'} interval T for each N ({unit})",
         "cost_rate": f"cost per {unit}",
-        "availability": "availability",
+        "availability": "availability (share of time)",
     }
     fig, ax = plots.figure(size=(7, 3.4))
     ax.plot(table[x], table[y], ".-", label="computed")
@@ -54,11 +62,30 @@ def plans(
     return fig
 
 
+def age_taken_back(equipment: Equipment, lengths: ArrayLike, time_unit: str) -> Figure:
+    """Each interval of a cycle, split into the age that its PM takes back and the age left."""
+    fig, ax = plots.figure(size=(7, 3.2))
+    lengths = np.asarray(lengths, float)
+    left = np.append(np.diff(equipment.starting_ages(lengths)), lengths[-1])
+    edges = np.arange(lengths.size + 1) + 0.5
+    edges, low, high = np.repeat(edges, 2)[1:-1], np.repeat(left, 2), np.repeat(lengths, 2)
+    ax.fill_between(edges, low, color=plots.BLUE, label="stays until the replacement")
+    ax.fill_between(
+        edges, low, high, fc="none", ec=plots.GREEN, hatch="//", label="taken back by PM"
+    )
+    plots.thousands(ax.yaxis)
+    ax.set(xlabel="number of the interval, i", ylabel=f"age gained ({plots.plain(time_unit)})")
+    ax.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5], min_n_ticks=1))
+    ax.set_ylim(0, 1.05 * lengths.max())
+    ax.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=2)
+    return fig
+
+
 def age_reduction(equipment: Equipment, most: int) -> Figure:
     """The share of an interval that each PM takes back."""
     fig, ax = plots.figure(size=(7, 3.2))
     pms = np.arange(1, most + 1)
     ax.plot(pms, equipment.age_reduction(pms), ".-", label="Eq. (2)")
-    ax.set(xlabel="number of the PM, i", ylabel="age reduction factor δ")
+    ax.set(xlabel="number of the PM, i", ylabel="age reduction factor δ (share)")
     ax.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5]))
     return fig

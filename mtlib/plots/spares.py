@@ -3,38 +3,87 @@
 from collections.abc import Mapping
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from mtlib import lifetime, plots, spares
-from mtlib.lifetime import Lifetime
+from mtlib.lifetime import Floats, Lifetime
+from mtlib.spares.service import shortest_age
 
 __all__ = ["cost_curves", "service_curves"]
 
 
+def _telling_ages(
+    life: Lifetime, costs: Mapping[str, float], policy: spares.SparesPolicy
+) -> Floats:
+    """Ages round the best one; or, if there is none, those where the cost nears its limit."""
+    if np.isfinite(age := policy.age):
+        return np.linspace(0.55 * age, np.clip(life.isf(0.001), 1.1 * age, 2 * age), 200)
+    ages = lifetime.landmarks(life)
+    rates = spares.cost_rate(life, ages, policy.order_quantity, **costs)
+    first, last = (
+        ages[rates > share * policy.cost_rate].max(initial=ages[0]) for share in (1.5, 1.002)
+    )
+    return np.geomspace(first, max(last, 1.5 * first), 200)
+
+
+def _saw_tooth(
+    ax: Axes,
+    life: Lifetime,
+    costs: Mapping[str, float],
+    policy: spares.SparesPolicy,
+    supply: Mapping[str, float],
+) -> None:
+    """The full cost against the age, with a curve for each reorder point near the policy's."""
+    first, last = _telling_ages(life, costs, policy)[[0, -1]]
+    near = min(policy.age, last)
+    middle = spares.reorder_point(life, near, **supply)
+    for point in range(max(1, middle - 3), middle + 3):
+        start = max(first, shortest_age(life, point, near, **supply))
+        if start < last and point >= middle - 2:
+            ages = np.geomspace(start, last, 60)
+            safety = spares.safety_stock(life, ages, point, lead_time=supply["lead_time"])
+            rates = spares.cost_rate(life, ages, policy.order_quantity, **costs)
+            rates += costs["holding_cost"] * safety
+            ax.plot(ages, rates, label=f"R = {point:,}")
+        last = min(last, start)
+
+
 def cost_curves(
-    life: Lifetime, costs: Mapping[str, float], policy: spares.SparesPolicy, time_unit: str
+    life: Lifetime,
+    costs: Mapping[str, float],
+    policy: spares.SparesPolicy,
+    time_unit: str,
+    supply: Mapping[str, float] | None = None,
 ) -> Figure:
-    """The cost rate against the age at the best Q, and against Q at the best age."""
+    """The cost rate against the age at the best Q, and against Q at the best age.
+
+    With a `supply` (the lead time and the service level), the cost includes the safety stock.
+    """
     fig, (left, right) = plots.figure(1, 2, size=(8.5, 3.5))
     age, quantity, unit = policy.age, policy.order_quantity, plots.plain(time_unit)
-    last = life.isf(0.001)
-    middle = min(age, life.isf(0.2))
-    ages = np.linspace(0.55 * middle, min(2 * middle, last), 200)
-    left.plot(
-        ages, spares.cost_rate(life, ages, quantity, **costs), label=f"orders of {quantity:,}"
-    )
-    never = spares.cost_rate(life, np.inf, quantity, **costs)
-    if age > ages[-1] or never < left.get_ylim()[1]:
-        left.axhline(never, color=plots.GREY, linestyle="--", label="run to failure")
-    if age <= ages[-1]:
-        plots.optimum(left, age, policy.cost_rate)
-    left.set(xlabel=f"replacement age T ({unit})", ylabel=f"cost per {unit}")
-    left.legend()
+    ages, best = _telling_ages(life, costs, policy), policy.cost_rate
+    if supply and supply["lead_time"]:
+        best = policy.full_cost_rate
+        _saw_tooth(left, life, costs, policy, supply)
+    else:
+        rates = spares.cost_rate(life, ages, quantity, **costs)
+        left.plot(ages, rates, label=f"orders of {quantity:,}")
+    if np.isfinite(age):
+        plots.optimum(left, age, best)
+    else:
+        left.axhline(best, color=plots.GREY, linestyle="--", label="run to failure")
+    left.set_xscale("log" if ages[-1] > 30 * ages[0] else "linear")
+    left.set(xlabel=f"replacement age T ({unit})")
+    left.set(ylabel=f"cost per {unit}" + (", with safety stock" if supply else ""))
+    left.legend(ncols=1 + (len(left.lines) > 4))
 
-    quantities = np.unique(np.linspace(max(1, quantity // 3), 2 * quantity + 2, 25).round())
-    right.plot(quantities, spares.cost_rate(life, age, quantities, **costs), ".-")
-    plots.optimum(right, quantity, policy.cost_rate)
+    quantities = np.linspace(max(1, quantity // 3), 2 * quantity + 2, 25).round()
+    quantities = np.union1d(quantities, quantity)
+    rates = spares.cost_rate(life, age, quantities, **costs) + (best - policy.cost_rate)
+    right.plot(quantities, rates, ".-")
+    plots.optimum(right, quantity, best)
     right.set(xlabel="order quantity Q (units)")
     right.xaxis.set_major_locator(MaxNLocator(integer=True))
     for ax in (left, right):
@@ -50,9 +99,12 @@ def service_curves(
     for (label, age), marker in zip(ages.items(), "os^v", strict=False):
         needed = spares.reorder_point(life, age, lead_time=lead_time, service_level=service_level)
         reach = max(3, 2 * abs(needed - lead_time / lifetime.truncated_mean(life, age)))
-        points = np.unique(np.linspace(max(0, needed - reach), needed + reach / 2 + 1, 16).round())
+        points = np.linspace(max(0, needed - reach), needed + reach / 2 + 1, 16).round()
+        points = np.union1d(points, needed)
         levels = [spares.achieved_service(life, age, r, lead_time=lead_time) for r in points]
         ax.plot(points, levels, marker=marker, markersize=4, label=plots.plain(label))
+        if len(ages) == 1:
+            plots.optimum(ax, needed, levels[np.searchsorted(points, needed)], "chosen")
     ax.axhline(service_level, color=plots.GREY, linestyle="--", label="required")
     ax.set(xlabel="reorder point R (units, counting the operating one)", ylabel="service level")
     ax.xaxis.set_major_locator(MaxNLocator(integer=True))

@@ -6,6 +6,8 @@ from mtlib import spares
 from mtlib.papers.case import parameter
 from mtlib.papers.records import LifetimeCase
 from mtlib.result import readable
+from mtlib.spares.cost import best_quantity
+from mtlib.spares.joint import TOLERANCE
 
 
 class Case(LifetimeCase):
@@ -24,29 +26,98 @@ class Case(LifetimeCase):
     service_level: float = parameter(
         0.95, "Required chance that an order arrives in time", "0 to 1", gt=0, le=0.999999
     )
+    joint: bool = parameter(
+        False, "Choose T, Q and R together, and pay for safety stock", since=2, setting=True
+    )
 
     @property
     def costs(self) -> dict[str, float]:
         """The four costs, as keyword arguments."""
         return self.pick("preventive_cost", "failure_cost", "order_cost", "holding_cost")
 
+    @property
+    def supply(self) -> dict[str, float]:
+        """The lead time and the service level, as keyword arguments."""
+        return self.pick("lead_time", "service_level")
+
     def solve(self) -> spares.SparesPolicy:
-        supply = self.pick("lead_time", "service_level")
-        return spares.optimal_policy(self.life, **self.costs, **supply)
+        return spares.optimal_policy(self.life, **self.costs, **self.supply, joint=self.joint)
+
+    def unused(self) -> set[str]:
+        if self.lead_time:
+            return super().unused()
+        no_stock = set() if self.order_cost else {"holding_cost"}
+        return super().unused() | {"service_level", "joint"} | no_stock
+
+    def _saving(self, result: spares.SparesPolicy) -> float:
+        """The share saved on the best policy with no planned replacement, in the cost minimised."""
+        quantity = best_quantity(self.life.mean(), self.order_cost, self.holding_cost)
+        never = spares.cost_rate(self.life, math.inf, quantity, **self.costs)
+        if not self.joint:
+            return 1 - result.cost_rate / never
+        point = spares.reorder_point(self.life, math.inf, **self.supply)
+        safety = spares.safety_stock(self.life, math.inf, point, lead_time=self.lead_time)
+        return 1 - result.full_cost_rate / (never + self.holding_cost * safety)
+
+    def _serves(self, age: float, result: spares.SparesPolicy) -> bool:
+        """Whether the result's reorder point would be enough at another age."""
+        point, wait = result.reorder_point, self.lead_time
+        return spares.achieved_service(self.life, age, point, lead_time=wait) >= self.service_level
 
     def _advice(self, result: spares.SparesPolicy) -> str:
-        never = spares.cost_rate(self.life, math.inf, result.order_quantity, **self.costs)
-        if result.cost_rate >= never * (1 - 1e-9):
-            action, saving = "Run to failure: planned replacement saves nothing here.", ""
-        else:
-            action = f"Replace the part at failure or at an age of {self.span(result.age)}."
-            saving = f", {100 * (1 - result.cost_rate / never):.3g}% less than running to failure"
+        action, saving = "Run to failure: planned replacement saves nothing here.", ""
+        if math.isfinite(result.age):
+            digit = 10.0 ** (math.floor(math.log10(result.age)) - 3)
+            age = digit * round(result.age / digit)
+            age += 0 if self._serves(age, result) else digit  # rounding must not cost the service
+            action = f"Replace the part at failure or at an age of {self.span(age)}."
+            saving = f", {100 * self._saving(result):.3g}% less than running to failure"
         moment = "the stock, counting the operating unit and open orders, falls to "
         moment += f"{result.reorder_point:,}"
+        cost = result.full_cost_rate if self.joint else result.cost_rate
         floor = "at least " if result.reorder_point > result.order_quantity else ""
+        level = f"{floor}{result.service_level:.2%}"
+        level = "over 99.99%" if result.service_level > 0.9999 and self.lead_time else level
         return (
             f"{action} Order {result.order_quantity:,} whenever "
             f"{moment if result.reorder_point else 'the last unit comes out'}. "
-            f"That costs {readable(result.cost_rate)} per {self.clock} before safety stock"
-            f"{saving}, and {floor}{result.service_level:.2%} of orders arrive in time."
+            f"That costs {readable(cost)} per {self.clock} "
+            f"{'with' if self.joint else 'before'} safety stock{saving}, "
+            f"and {level} of orders arrive in time."
         )
+
+    def warnings(self, result: spares.SparesPolicy) -> list[str]:
+        found, planned = super().warnings(result), math.isfinite(result.age)
+        safety = result.full_cost_rate - result.cost_rate
+        if not self.joint and safety > 0.05 * result.cost_rate:
+            found.append(
+                f"Holding the safety stock adds {readable(safety, 4)} per {self.clock}."
+                + (" The choice of age ignores that; set joint to true." if planned else "")
+            )
+        if result.gap > TOLERANCE:
+            found.append(
+                "The search met its limit, so the policy is not proven best. No other can save "
+                f"more than {100 * result.gap:.2g}%."
+            )
+        if self.joint and planned and not self._serves(0.999 * result.age, result):
+            found.append(
+                "The age is the shortest at which this reorder point is enough. Replace any "
+                "earlier, and the service level is missed."
+            )
+        if self.joint and planned and self.holding_cost * self.lead_time > self.preventive_cost:
+            found.append(
+                "Holding a spare for one lead time costs more than a planned replacement, so the "
+                "model gains by using spares up. Check holding_cost and its unit of time."
+            )
+        if result.service_level < 0.8:
+            found.append(
+                "Stockouts are frequent. The cost takes the machine to be always running, and "
+                "charges nothing for waiting."
+            )
+        if not planned and (share := self.life.sf(self.life.mean())) < 0.1:
+            found.append(
+                f"The cost rests on a mean life of {self.span(self.life.mean())}, which only "
+                f"{100 * share:.2g}% of units reach. Half fail by {self.span(self.life.median())}, "
+                "so expect a higher cost for a long time."
+            )
+        return found
