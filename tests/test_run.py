@@ -184,6 +184,6 @@ def test_the_commands_of_the_walkthrough(tmp_path):
         ["sh", "-ec", "".join(blocks)], cwd=tmp_path, capture_output=True, text=True
     )
     assert done.returncode == 0, done.stderr
-    assert results(tmp_path / "bearing") == results(tmp_path / "bearing-again")
-    assert "95% interval" in visible(tmp_path / "bearing/report.html")
-    assert "Solved 9 of 9" in done.stdout
+    assert results(tmp_path / "seal") == results(tmp_path / "seal-again")
+    assert "95% interval" in visible(tmp_path / "seal/report.html")
+    assert "Solved 9 of 9" in done.stdout and "Solved 3 of 3" in done.stdout
