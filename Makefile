@@ -1,7 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: all test test-install test-browser site lab bench constraints
+.PHONY: all test test-install test-release test-grading test-lowest test-browser
+.PHONY: site lab bench constraints
 
 all: .venv/has-base  ## rebuild the notebooks, the figures and the scorecard
 	$(BIN)/mtlib reproduce
@@ -15,6 +16,19 @@ test: .venv/has-test .venv/has-dask  ## linter, type checker, unit tests and nbv
 test-install: .venv/has-test  ## install the last commit as a wheel elsewhere, and reproduce there
 	$(BIN)/pytest -q tests/install
 
+test-release: .venv/has-test  ## what was written and stored with the release still works
+	$(BIN)/pytest -q -n 2 tests/release
+
+test-grading: .venv/has-test .venv/has-nbgrader  ## nbgrader marks our solutions and blank ones
+	$(BIN)/pytest -q -n 2 tests/grading
+
+test-lowest:  ## reproduce with the lowest versions that we declare; their wheels need Python 3.11
+	$(PYTHON) -m venv --clear build/lowest
+	grep -oE '[A-Za-z0-9-]+>=[0-9.]+' pyproject.toml | sed 's/>=/==/' > build/lowest/versions.txt
+	build/lowest/bin/pip install -q -c build/lowest/versions.txt -e ".[test,dask]"
+	build/lowest/bin/mtlib reproduce --out build/lowest/reproduced
+	build/lowest/bin/pytest -q -n 2 --dist loadscope tests mtlib
+
 test-browser: site .venv/has-test .venv/has-browser  ## needs Chromium; screenshots go to build/screenshots
 	$(BIN)/pytest -q tests/browser
 
@@ -24,12 +38,18 @@ site: .venv/has-site  ## build/site/index.html
 lab: .venv/has-base
 	$(BIN)/jupyter lab notebooks
 
-bench: .venv/has-bench
-	for script in tests/benchmarks/*.py; do $(BIN)/python $$script || exit; done
+bench: build/bench/ready
+	for script in tests/benchmarks/*.py; do build/bench/bin/python $$script || exit; done
+
+build/bench/ready: pyproject.toml constraints.txt  # apart from .venv, since lifelines needs pandas 2
+	$(PYTHON) -m venv build/bench
+	grep -v '^pandas==' constraints.txt > build/bench/versions.txt
+	build/bench/bin/pip install -q -c build/bench/versions.txt -e ".[bench]"
+	touch $@
 
 constraints:  ## move to the newest versions; then run make, to store their outputs
 	$(PYTHON) -m venv --clear build/newest
-	build/newest/bin/pip install -q ".[test,dask,site,browser]"
+	build/newest/bin/pip install -q ".[test,dask,site,browser,nbgrader]"
 	echo "# The versions that the stored outputs came from." > constraints.txt
 	build/newest/bin/pip freeze --exclude mtlib >> constraints.txt
 
