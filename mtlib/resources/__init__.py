@@ -1,7 +1,7 @@
 """Labour, spares, reserve systems and preventive effort for a plant, after Ghayebloo & Babaei.
 
-"Availability" here is the paper's index of how well a machine is provided for, kept between 0 and
-1. It is not a share of time.
+A plant's `measure` says what availability means: the paper's index of how well a machine is
+provided for, kept between 0 and 1, or its uptime, which is a share of time.
 """
 
 from mtlib.resources.plant import Outcome, Plant, evaluate, mean_repair_times, shortages

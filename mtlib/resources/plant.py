@@ -11,7 +11,7 @@ from mtlib.result import Result, readable
 #: Each preventive activity, by the name of its count.
 ACTIVITIES = {"inspections": "inspection", "services": "service", "tests": "test"}
 MINUTES = {"second": 1 / 60, "minute": 1.0, "hour": 60.0, "day": 1440.0}
-MAX_MACHINES, MAX_STOCKS = 2_000, 50_000
+MAX_MACHINES, MAX_STOCKS, MAX_STANDBY = 2_000, 50_000, 100
 
 _NEEDED = ["machine", "max_labour", "max_failures", "mttr"]
 _NEEDED += [f"{a}_{what}" for a in ACTIVITIES.values() for what in ("cost", "time")]
@@ -41,6 +41,11 @@ class Plant:
         spares and failures.
     prevention
         The share of failures that full inspection, service and testing each prevent, Eq. (14).
+    measure
+        What availability means: the paper's ``"index"`` of how well a machine is provided for,
+        or ``"uptime"``, the share of `operating_time` in which it or a reserve can work.
+    operating_time
+        For uptime: how long each machine is wanted in the period of the plan, in `time_unit`.
     """
 
     machines: pd.DataFrame
@@ -53,11 +58,15 @@ class Plant:
     min_share: float
     influences: tuple[float, ...]
     prevention: tuple[float, ...]
+    measure: str = "index"
+    operating_time: float | None = None
 
     def __post_init__(self) -> None:
         one_of("time_unit", self.time_unit, MINUTES)
         one_of("labour_unit", self.labour_unit, MINUTES)
         one_of("structure", self.structure, ["parallel", "series"])
+        if one_of("measure", self.measure, ["index", "uptime"]) == "uptime":
+            number("operating_time", self.operating_time, above=0)
         number("holding_limit", self.holding_limit, at_least=0)
         number("min_share", self.min_share, at_least=0, at_most=1)
         for name, values, size in (
@@ -83,13 +92,26 @@ class Plant:
         object.__setattr__(
             self, "spare_parts", stocks[stocks["max_stock"] > 0].reset_index(drop=True)
         )
-        if self.weights().isna().any(axis=None):
+        if self.measure == "index" and self.weights().isna().any(axis=None):
             raise InputError("influences must give weight to something that every machine has")
+        if self.measure == "uptime":
+            number("max_reserves", machines["max_reserves"].max(), at_most=MAX_STANDBY)
 
     @property
     def labour_per_time(self) -> float:
         """Units of labour in one unit of activity time."""
         return MINUTES[self.time_unit] / MINUTES[self.labour_unit]
+
+    @property
+    def operating_labour(self) -> float:
+        """The operating time in the unit of labour. The index has no such limit."""
+        if self.measure == "index" or self.operating_time is None:
+            return np.inf
+        return self.operating_time * self.labour_per_time
+
+    def most_labour(self) -> pd.Series:
+        """Each machine's most labour. For uptime, it cannot be down longer than it is wanted."""
+        return self.machines["max_labour"].clip(upper=self.operating_labour)
 
     def weights(self) -> pd.DataFrame:
         """Each machine's influences, summing to 1 over the resources that it can have."""
@@ -105,7 +127,8 @@ class Plant:
 
     def shares(self, counts: pd.DataFrame, name: str) -> pd.Series:
         """A resource as a share of each machine's maximum, or 0 where that is 0."""
-        return (counts[name] / self.machines[f"max_{name}"]).fillna(0.0)
+        most = self.machines[f"max_{name}"]
+        return (counts[name] / most).where(most > 0, 0.0)
 
     def prevented(self, counts: pd.DataFrame) -> pd.Series:
         """The share of each machine's failures that its preventive work averts, Eq. (14)."""
@@ -118,6 +141,17 @@ class Plant:
         planned = sum(counts[name] * m[f"{activity}_time"] for name, activity in ACTIVITIES.items())
         repairs = m["max_failures"] * (1 - self.prevented(counts)) * m["mttr"]
         return (planned + repairs) * self.labour_per_time
+
+    def lightest(self) -> pd.DataFrame:
+        """The counts of the activities that leave each machine its least workload."""
+        most = {name: self.machines[f"max_{name}"] for name in ACTIVITIES}
+        counts = pd.DataFrame({name: self.least(most[name]) for name in ACTIVITIES})
+        for name in ACTIVITIES:  # an activity that saves more labour than it takes is done in full
+            more = self.workload(counts.assign(**{name: most[name]}))
+            counts[name] = most[name].where(
+                more < self.workload(counts) * (1 - 1e-12), counts[name]
+            )
+        return counts
 
 
 def _checked(table: pd.DataFrame, name: str, columns: list[str], key: list[str]) -> pd.DataFrame:
@@ -153,8 +187,9 @@ class Outcome(Result):
 def evaluate(plant: Plant, counts: pd.DataFrame, stock: pd.Series) -> Outcome:
     """Score an allocation, Eqs. (10)–(12) and (16)–(18), without judging its feasibility.
 
-    A machine's availability is the weighted mean of the shares of its resources and of the
-    share of its failures prevented.
+    A machine's index is the weighted mean of the shares of its resources and of the share of its
+    failures prevented. Its uptime is 1 − d^(1 + reserves), where d is its workload as a share of
+    the operating time: a reserve is as often down as the machine, and independently of it.
 
     Parameters
     ----------
@@ -167,12 +202,16 @@ def evaluate(plant: Plant, counts: pd.DataFrame, stock: pd.Series) -> Outcome:
     m, parts = plant.machines, plant.spare_parts
     counts = counts[["labour", "reserves", *ACTIVITIES]].reset_index(drop=True)
     parts = parts.assign(stock=np.asarray(stock))
-    shares = pd.DataFrame({name: plant.shares(counts, name) for name in counts})
-    stocked = (parts["stock"] / parts["max_stock"]).groupby(parts["machine"]).mean()
-    shares["spares"] = m["machine"].map(stocked).astype(float).fillna(0.0)
-    shares["failures"] = plant.prevented(counts)
-    each = (shares * plant.weights()).sum(axis=1).clip(0, 1)
-    failures = m["max_failures"] * (1 - shares["failures"]).clip(lower=0)
+    prevented, workload = plant.prevented(counts), plant.workload(counts)
+    if plant.measure == "uptime":
+        each = 1 - (workload / plant.operating_labour).clip(0, 1) ** (1 + counts["reserves"])
+    else:
+        shares = pd.DataFrame({name: plant.shares(counts, name) for name in counts})
+        stocked = (parts["stock"] / parts["max_stock"]).groupby(parts["machine"]).mean()
+        shares["spares"] = m["machine"].map(stocked).astype(float).fillna(0.0)
+        shares["failures"] = prevented
+        each = (shares * plant.weights()).sum(axis=1).clip(0, 1)
+    failures = m["max_failures"] * (1 - prevented).clip(lower=0)
     holding = (
         parts["stock"] @ parts["holding_cost"] + counts["reserves"] @ m["reserve_holding_cost"]
     )
@@ -182,7 +221,9 @@ def evaluate(plant: Plant, counts: pd.DataFrame, stock: pd.Series) -> Outcome:
         reserve_cost=float(counts["reserves"] @ m["reserve_price"]),
         holding_cost=float(holding),
         labour=float(counts["labour"].sum()),
-        machines=m[["machine"]].join(counts).assign(failures=failures, availability=each),
+        machines=m[["machine"]]
+        .join(counts)
+        .assign(failures=failures, availability=each, workload=workload),
         spare_parts=parts[["machine", "part", "stock", "max_stock"]],
     )
 
@@ -190,12 +231,16 @@ def evaluate(plant: Plant, counts: pd.DataFrame, stock: pd.Series) -> Outcome:
 def shortages(plant: Plant) -> pd.DataFrame:
     """Each constraint that cannot be met: its machine, the least needed, and the limit."""
     m, parts = plant.machines, plant.spare_parts
-    counts = pd.DataFrame({name: plant.least(m[f"max_{name}"]) for name in ACTIVITIES})
-    for name in ACTIVITIES:  # an activity that saves more labour than it takes is done in full
-        more = counts.assign(**{name: m[f"max_{name}"]})
-        counts[name] = more[name].where(plant.workload(more) < plant.workload(counts), counts[name])
-    labour = zip(m["machine"], plant.workload(counts), m["max_labour"], strict=True)
-    rows = [(machine, "labour, Eq. (13)", needed, limit) for machine, needed, limit in labour]
+    rows = [
+        (machine, "labour, Eq. (13)" if limit == labour else "operating time", needed, limit)
+        for machine, needed, limit, labour in zip(
+            m["machine"],
+            plant.workload(plant.lightest()),
+            plant.most_labour(),
+            m["max_labour"],
+            strict=True,
+        )
+    ]
     holding = plant.least(parts["max_stock"]) @ parts["holding_cost"]
     holding += plant.least(m["max_reserves"]) @ m["reserve_holding_cost"]
     rows.append(("all", "holding cost, Eq. (12)", holding, plant.holding_limit))
@@ -204,19 +249,36 @@ def shortages(plant: Plant) -> pd.DataFrame:
 
 
 def require_feasible(plant: Plant) -> None:
-    """Raise if there are `shortages`, naming the last twelve."""
+    """Raise if there are `shortages`, naming the last twelve, and what would mend them."""
     if (short := shortages(plant)).empty:
         return
+    unit = f"{plant.labour_unit}s"
+    wording = {
+        "labour, Eq. (13)": (
+            "machine {machine} needs {needed} {unit} of labour and has {limit}",
+            "check time_unit and labour_unit, or raise max_labour",
+        ),
+        "operating time": (
+            "machine {machine} is down for {needed} {unit} out of {limit}",
+            f"check that operating_time is in {plant.time_unit}s",
+        ),
+        "holding cost, Eq. (12)": (
+            "the least stock costs {needed} to hold, and holding_limit is {limit}",
+            "raise holding_limit",
+        ),
+    }
     causes = [
-        f"machine {row.machine} needs {readable(row.needed)} {plant.labour_unit}s of labour and "
-        f"has {readable(row.limit)}"
-        if row.constraint.startswith("labour")
-        else f"the least stock costs {readable(row.needed)} to hold, and holding_limit is "
-        f"{readable(row.limit)}"
+        wording[row.constraint][0].format(
+            machine=row.machine, needed=readable(row.needed), limit=readable(row.limit), unit=unit
+        )
         for row in short.tail(12).itertuples()
     ]
     more = f"; and {len(short) - 12} more machines" if len(short) > 12 else ""
-    raise InfeasibleError(f"no plan is feasible: {'; '.join(causes)}{more}")
+    remedies = [wording[constraint][1] for constraint in short["constraint"].unique()]
+    remedies += ["or lower min_share"] if plant.min_share else []
+    raise InfeasibleError(
+        f"no plan is feasible: {'; '.join(causes)}{more}. To mend that, {', '.join(remedies)}"
+    )
 
 
 def mean_repair_times(faults: pd.DataFrame) -> pd.Series:

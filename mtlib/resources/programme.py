@@ -1,14 +1,17 @@
-"""The plant as a Pyomo model."""
+"""The plant as a Pyomo model, in the paper's form. It is for reading, and checks the search."""
 
 from typing import Any
 
 import pyomo.environ as pyo
 
+from mtlib.errors import InputError
 from mtlib.resources.plant import ACTIVITIES, Plant
 
 
 def programme(plant: Plant) -> pyo.ConcreteModel:
     """The variables, constraints (12)–(15), and the three quantities that have goals."""
+    if plant.measure != "index":
+        raise InputError("the paper's programme is of its index: set measure to 'index'")
     machine, part = plant.machines.to_dict("index"), plant.spare_parts.to_dict("index")
     weight = plant.weights().to_dict("index")
     parts_of = plant.spare_parts.groupby("machine").groups

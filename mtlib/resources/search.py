@@ -1,21 +1,18 @@
 """The leanest plan among those that come closest to the goals."""
 
-from dataclasses import dataclass, replace
+import math
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
 
 import pandas as pd
 import pyomo.environ as pyo
 
-from mtlib import goals
 from mtlib.errors import InputError, number
 from mtlib.goals import Goal
-from mtlib.resources.plant import (
-    ACTIVITIES,
-    Outcome,
-    Plant,
-    evaluate,
-    require_feasible,
-)
-from mtlib.resources.programme import programme
+from mtlib.resources.descent import Descent
+from mtlib.resources.linear import CLOSE, Linear, Targets, exceeds
+from mtlib.resources.plant import Outcome, Plant, require_feasible
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -43,6 +40,14 @@ class Aims:
             if (target := getattr(self, name)) is not None
         }
 
+    def missed(self, outcome: Outcome) -> dict[str, Goal]:
+        """The goals that an outcome misses by more than rounding."""
+        return {
+            name: goal
+            for name, goal in self.on(outcome).items()
+            if goal.penalty() > 2 * CLOSE * goal.target * (goal.under or goal.over)
+        }
+
 
 @dataclass(frozen=True)
 class Plan(Outcome):
@@ -56,23 +61,35 @@ class Plan(Outcome):
     gap: float
 
 
-def _model(plant: Plant) -> pyo.ConcreteModel:
-    require_feasible(plant)
-    return programme(plant)
+def _targets(plant: Plant, aims: Aims, but: str = "") -> Targets:
+    """The goals, or all `but` one, as limits. Only the ratios of their weights matter."""
+    series = plant.structure == "series"
+    limits = {"loss": None, "pm_cost": aims.pm_cost, "reserve_cost": aims.reserve_cost}
+    if goal := min(aims.availability, 1 - CLOSE):
+        limits["loss"] = -math.log(goal) if series else math.log1p(-goal)
+    most = {name: limit for name, limit in limits.items() if limit is not None and name != but}
+    weights = [weight / max(aims.weights) for weight in aims.weights]
+    return Targets(most, dict(zip(limits, weights, strict=True)), series)
 
 
-def _solved(variable: pyo.Var) -> float:
-    """A variable that is in no constraint has no value, and stays at its least."""
-    return variable.lb if variable.value is None else variable.value
+def _clock(seconds: float) -> Callable[[float], float]:
+    """A function that gives the deadline of a step that may take a share of the time left."""
+    end = time.monotonic() + seconds
+    return lambda share: end - (1 - share) * max(0.0, end - time.monotonic())
 
 
-def _outcome(plant: Plant, model: pyo.ConcreteModel) -> Outcome:
-    """Re-score the solver's answer."""
-    kinds = ["reserves", *ACTIVITIES]
-    counts = pd.DataFrame({k: [round(_solved(model.number[i, k])) for i in model.I] for k in kinds})
-    share = pd.Series([_solved(model.labour_share[i]) for i in model.I]).clip(plant.min_share, 1)
-    counts["labour"] = (share * plant.machines["max_labour"]).clip(lower=plant.workload(counts))
-    return evaluate(plant, counts, pd.Series([round(_solved(model.stock[j])) for j in model.J]))
+def _approach(search: Descent, gap: float, deadline: Callable[[float], float]) -> float:
+    """Minimise the deviation from the goals, Eq. (8), and return its gap."""
+
+    def raise_availability(gap: float) -> None:
+        limits, goal = search.held(), search.targets.most.get("loss", math.inf)
+        if exceeds(limits.pop("loss", goal), goal):
+            search.minimise("loss", limits, gap=gap, deadline=deadline(0.3), enough=goal)
+
+    raise_availability(0.2)  # roughly, which often meets every goal
+    proven = search.minimise("deviation", {}, gap=gap, deadline=deadline(0.6))
+    raise_availability(gap)  # one that is tiny, or lightly weighted, is lost in the deviation's gap
+    return proven if search.value("deviation") else 0.0
 
 
 def optimal_plan(
@@ -81,49 +98,48 @@ def optimal_plan(
     """Minimise the deviation from the goals, Eq. (8), and then the cost.
 
     The cost is that of preventive work, reserves and holding, plus `labour_cost` for each unit
-    of labour. SCIP works until it has proven the relative `gap`, or for `time_limit` seconds.
-    Labour is then trimmed to what the chosen counts and the goals need. A goal that is missed by
-    less than a millionth counts as met.
+    of labour. The search works until it has proven the relative `gap`, or for `time_limit`
+    seconds, and always has a feasible plan to return. Labour is then trimmed to what the chosen
+    counts and the goals need. A goal that is missed by a billionth counts as met.
 
     Raises
     ------
     InfeasibleError
-        If there are `shortages`.
+        If there are `shortages`, and only then.
     """
     wage = number("labour_cost", labour_cost, at_least=0)
-    model = _model(plant)
+    gap = number("gap", gap, at_least=0)
+    deadline = _clock(number("time_limit", min(time_limit, 1e9), above=0))
+    require_feasible(plant)
+    linear = Linear(plant, wage)
+    search = Descent(linear, _targets(plant, aims))
+    of_deviation = _approach(search, gap, deadline)
+    of_cost = search.minimise("cost", search.held(), gap=gap, deadline=deadline(0.9))
+    if plant.measure == "index":
+        search.fix_counts()
+        search.minimise("labour", search.held(), gap=gap / 1000, deadline=deadline(1))
 
-    def cost(x: pyo.ConcreteModel | Outcome) -> float:
-        return x.pm_cost + x.reserve_cost + x.holding_cost + wage * x.labour
-
-    levels = [list(aims.on(model).values()), [Goal(cost(model), 0, over=1)]]
-    gaps = goals.solve(model, levels, solver="scip", gap=gap, time_limit=time_limit).gaps
-
-    for count in [*model.number.values(), *model.stock.values()]:
-        count.fix(_solved(count))
-    wanted = levels[0][0]
-    spare = 5e-7 * (plant.structure == "series")  # so that the solver's slack stays above the goal
-    levels = [
-        [replace(wanted, target=wanted.target * (1 + spare))],
-        [Goal(model.labour, 0, over=1)],
-    ]
-    goals.solve(model, levels, solver="scip", gap=gap / 1000, time_limit=time_limit)
-
-    outcome = _outcome(plant, model)
-    deviation = sum(miss for goal in aims.on(outcome).values() if (miss := goal.penalty()) > 1e-6)
+    outcome = linear.outcome(search.best)
+    missed = aims.missed(outcome)
     return Plan(
-        **vars(outcome), cost=cost(outcome), deviation=float(deviation), gap=gaps[0] or gaps[1]
+        **vars(outcome),
+        cost=outcome.pm_cost + outcome.reserve_cost + outcome.holding_cost + wage * outcome.labour,
+        deviation=float(sum(goal.penalty() for goal in missed.values())),
+        gap=of_deviation if missed else of_cost,
     )
 
 
 def reachable(plant: Plant, aims: Aims, *, gap: float = 1e-3, time_limit: float = 60) -> pd.Series:
     """How far each goal, and the holding limit, can be tightened at no cost to the other goals."""
-    best = {}
-    for name in ("availability", "pm_cost", "reserve_cost", "holding_cost"):
-        model = _model(plant)
-        others = [goal for other, goal in aims.on(model).items() if other != name]
-        value = getattr(model, name)
-        utmost = Goal(value, 1, under=1) if name == "availability" else Goal(value, 0, over=1)
-        goals.solve(model, [others, [utmost]], solver="scip", gap=gap, time_limit=time_limit / 4)
-        best[name] = getattr(_outcome(plant, model), name)
+    require_feasible(plant)
+    linear = Linear(plant, 0)
+    names = ["availability", "pm_cost", "reserve_cost", "holding_cost"]
+    whole, best = _clock(number("time_limit", min(time_limit, 1e9), above=0)), {}
+    for done, name in enumerate(names):
+        deadline = _clock(whole(1 / (len(names) - done)) - time.monotonic())
+        own = "loss" if name == "availability" else name
+        search = Descent(linear, _targets(plant, aims, but=own))
+        _approach(search, gap, deadline)
+        search.minimise(own, search.held(), gap=gap, deadline=deadline(1))
+        best[name] = getattr(linear.outcome(search.best), name)
     return pd.Series(best)
