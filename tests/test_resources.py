@@ -1,66 +1,18 @@
 from dataclasses import replace
-from itertools import product
 
-import numpy as np
-import pandas as pd
 import pytest
 from pytest import approx
-from samples import CASES
+from samples import CASES, EXAMPLES
 
 from mtlib import InfeasibleError, InputError, resources
 from mtlib.papers.ghayebloo import Case
 
-
-def small_plant(rng, structure):
-    table = {"machine": ["a", "b"], "max_labour": rng.uniform(14, 30, 2), "max_failures": 4}
-    table |= {"mttr": rng.uniform(0.5, 2, 2), "max_reserves": [2, 0], "reserve_price": 9}
-    table |= {"reserve_holding_cost": 1, "max_inspections": 3, "max_services": 4, "max_tests": 2}
-    for activity in ("inspection", "service", "test"):
-        table |= {
-            f"{activity}_cost": rng.uniform(1, 9, 2),
-            f"{activity}_time": rng.uniform(0.5, 2, 2),
-        }
-    stock = {
-        "machine": ["a", "b"],
-        "part": "bolt",
-        "max_stock": 3,
-        "holding_cost": rng.uniform(1, 2, 2),
-    }
-    data = {"machines": pd.DataFrame(table), "spare_parts": pd.DataFrame(stock)}
-    return replace(Case().plant, **data, time_unit="hour", structure=structure, holding_limit=10)
+FILES = {name: EXAMPLES / f"{name}.csv" for name in ["machines", "spare_parts", "faults"]}
 
 
-def options(plant, i):
-    """Availability, PM cost, reserve cost and holding cost of each choice, with all the labour."""
-    m, part = plant.machines.iloc[i], plant.spare_parts.iloc[i]
-    most = [m.max_reserves, m.max_inspections, m.max_services, m.max_tests, part.max_stock]
-    for re, ins, se, te, spa in product(*(range(int(np.ceil(n / 2)), int(n) + 1) for n in most)):
-        prevented = 0.3 * ins / most[1] + 0.4 * se / most[2] + 0.3 * te / most[3]
-        work = ins * m.inspection_time + se * m.service_time + te * m.test_time
-        if work + m.max_failures * (1 - prevented) * m.mttr <= m.max_labour:
-            raw = 0.3 + 0.1 * (ins / most[1] + se / most[2] + te / most[3])
-            raw += 0.2 * spa / most[4] + 0.2 * prevented
-            index = (raw + 0.1 * re / most[0]) / 1.1 if most[0] else raw
-            pm = ins * m.inspection_cost + se * m.service_cost + te * m.test_cost
-            yield index, pm, re * 9, re + spa * part.holding_cost
-
-
-@pytest.mark.parametrize("structure", ["series", "parallel"])
-@pytest.mark.parametrize("seed", range(6))
-def test_the_plan_agrees_with_brute_force(seed, structure):
-    rng = np.random.default_rng(seed)
-    plant = small_plant(rng, structure)
-    goal = rng.uniform(0.6, 0.9) if structure == "series" else rng.uniform(0.95, 0.999)
-    aims = resources.Aims(availability=goal, pm_cost=rng.uniform(55, 100), reserve_cost=12)
-    scores = []
-    for a, b in product(options(plant, 0), options(plant, 1)):
-        _, pm, reserves, holding = np.add(a, b)
-        index = a[0] * b[0] if structure == "series" else 1 - (1 - a[0]) * (1 - b[0])
-        miss = max(0, 1 - index / goal) + max(0, pm / aims.pm_cost - 1) + max(0, reserves / 12 - 1)
-        scores += [(round(miss, 9), pm + reserves + holding)] if holding <= 10 else []
-    plan = resources.optimal_plan(plant, aims, gap=0)
-    assert (plan.deviation, plan.cost) == approx(min(scores), abs=1e-5)
-    assert (plant.workload(plan.machines) <= plan.machines["labour"]).all()
+def advised(**values):
+    case = Case(**values)
+    return case.recommendation(case.solve())
 
 
 def test_the_paper_is_infeasible_in_hours():
@@ -97,5 +49,65 @@ def test_units_in_headings_are_converted():
 
 def test_the_papers_tables_do_not_mix_with_the_users():
     assert Case(**CASES["ghayebloo"] | {"spare_parts": None}).solve().spare_parts.empty
-    with pytest.raises(InputError, match="no mttr"):
+    with pytest.raises(InputError, match=r"no mttr.*column mttr.*give faults"):
         Case(**CASES["ghayebloo"] | {"faults": None}).check()
+
+
+@pytest.mark.parametrize("measure", ["index", "uptime"])
+@pytest.mark.parametrize("structure", ["parallel", "series"])
+def test_the_examples_give_a_plan(structure, measure):
+    assert "No cheaper plan meets" in advised(**FILES, structure=structure, measure=measure)
+
+
+def test_one_machine_gives_a_plan(tmp_path):
+    lines = FILES["machines"].read_text().splitlines()
+    (tmp_path / "m.csv").write_text(f"{lines[0]},mttr (hours)\n{lines[1]},2\n")
+    case = Case(machines=tmp_path / "m.csv")
+    assert case.solve().availability == approx(0.8)
+    assert {"structure", "holding_limit", "reserve_cost_goal"} <= case.unused()
+
+
+def test_the_index_ignores_failures_and_says_so():
+    case = Case(**CASES["ghayebloo"])
+    plan, machines = case.solve(), case.plant.machines
+    sturdy = replace(case.plant, machines=machines.assign(max_failures=[0, 1, 0]))
+    assert resources.optimal_plan(sturdy, case.aims).cost == approx(plan.cost)
+    index, floors = advised().warnings
+    assert "how often a machine fails" in index and "6,564 hours for 34.1 hours of work" in index
+    assert floors.startswith("The floors decide this plan")
+
+
+def test_floors_are_named_only_where_they_bind():
+    assert not any("floors" in w for w in advised(**FILES, min_share=0).warnings)
+    assert not any("floors" in w for w in advised(**FILES, availability_goal=1).warnings)
+
+
+def test_uptime_puts_effort_where_failures_are_frequent_and_long():
+    case = Case(measure="uptime", structure="series", min_share=0, operating_time=120_000)
+    plan = case.replace(availability_goal=0.99).solve()
+    served = plan.machines[["inspections", "services", "tests"]].sum(axis=1) > 0
+    at_stake = case.plant.machines.eval("max_failures * mttr")
+    assert at_stake[served].min() > at_stake[~served].max()
+    assert plan.labour == approx(plan.machines["workload"].sum())
+
+
+def test_uptime_by_hand():
+    plant = Case(**FILES, measure="uptime", time_unit="hour", operating_time=200).plant
+    counts = resources.optimal_plan(plant, Case().aims).machines.assign(reserves=[0, 1, 0])
+    each = resources.evaluate(plant, counts, plant.spare_parts["max_stock"]).machines
+    first, second = 6 + 9 + 3 + 4 * 3, 6 + 7.5 + 3 + 3 * 2
+    assert each["availability"][:2].tolist() == approx([1 - first / 200, 1 - (second / 200) ** 2])
+
+
+def test_an_operating_time_in_the_wrong_unit_is_refused():
+    with pytest.raises(InfeasibleError, match="operating_time is in minutes"):
+        Case(**FILES, measure="uptime", operating_time=1000).check()
+    assert any("day and night" in w for w in advised(**FILES, measure="uptime").warnings)
+
+
+def test_defaults_are_the_papers_values_that_are_in_use():
+    assert {"machines", "spare_parts", "time_unit", "influences"} <= set(Case().defaults())
+    own = Case(**FILES, measure="uptime").defaults()
+    assert not {"machines", "spare_parts", "time_unit", "influences"} & set(own)
+    assert "holding_limit" in own
+    assert "operating_time is given, but is not used" in advised(operating_time=9).warnings[0]

@@ -11,12 +11,13 @@ from mtlib.errors import InputError, one_of
 from mtlib.papers import case
 from mtlib.papers.case import parameter
 from mtlib.papers.files import TableCase
+from mtlib.papers.ghayebloo import advice
 from mtlib.resources import Aims, Plan, Plant
 from mtlib.resources.plant import MINUTES, require_feasible
-from mtlib.result import readable
 
 _Unit = Literal["second", "minute", "hour", "day"]
 _TIMES = ["inspection_time", "service_time", "test_time", "mttr"]
+_YEAR = 365 * MINUTES["day"]
 
 
 class Case(TableCase):
@@ -33,7 +34,9 @@ class Case(TableCase):
     structure: Literal["parallel", "series"] = parameter(
         "parallel", "parallel if machines can stand in for each other, else series"
     )
-    availability_goal: float = parameter(0.8, "Goal for the plant's index", "0 to 1", ge=0, le=1)
+    availability_goal: float = parameter(
+        0.8, "Goal for the plant's availability", "0 to 1", ge=0, le=1
+    )
     pm_cost_goal: float = parameter(7777.78, "Goal for preventive work", "money", ge=0)
     reserve_cost_goal: float | None = parameter(
         None, "Goal for buying reserve systems, if any", "money", ge=0
@@ -48,6 +51,16 @@ class Case(TableCase):
     )
     prevention: tuple[float, ...] = parameter(
         (0.3, 0.4, 0.3), "Share of failures that full inspection, service, testing prevent"
+    )
+    measure: Literal["index", "uptime"] = parameter(
+        "index", "Availability as the paper's index, or as uptime: a share of time", since=2
+    )
+    operating_time: float | None = parameter(
+        None,
+        "For uptime: how long a machine is wanted, if not all year",
+        "time_unit",
+        since=2,
+        gt=0,
     )
     time_limit: float = parameter(
         60, "The longest that a search may take", "seconds", setting=True, gt=0
@@ -82,11 +95,20 @@ class Case(TableCase):
             for name in mttr.index.difference(machines["machine"]):
                 raise InputError(f"{self.faults.name} names machine {name!r}, which is not listed")
             machines["mttr"] = machines["machine"].map(mttr).fillna(machines["mttr"])
+        machines.loc[machines["mttr"].isna() & (machines["max_failures"] == 0), "mttr"] = 0.0
         for name in machines["machine"][machines["mttr"].isna()]:
-            raise InputError(f"machine {name!r} has no mttr, and no fault in a log to give it one")
+            raise InputError(
+                f"machine {name!r} has no mttr (mean time to repair): give it one in a column mttr "
+                "of machines, or give faults, a log with at least one repair_time for it"
+            )
         stocks = [self._tables["spare_parts"]] if "spare_parts" in self._tables else []
         settings = ["structure", "holding_limit", "min_share", "influences", "prevention"]
-        return Plant(machines, *stocks, **self.pick("time_unit", "labour_unit", *settings))
+        return Plant(
+            machines,
+            *stocks,
+            operating_time=self.operating_time or _YEAR / MINUTES[self.time_unit],
+            **self.pick("time_unit", "labour_unit", "measure", *settings),
+        )
 
     @property
     def aims(self) -> Aims:
@@ -104,6 +126,40 @@ class Case(TableCase):
             notes if self.machines else ["No machines were given: these are the paper's.", *notes]
         )
 
+    def _idle(self) -> dict[str, str]:
+        """Each parameter that plays no part, with the reason."""
+        machines, reasons = self.plant.machines, {}
+        if self.measure == "uptime":
+            reasons["influences"] = "they weigh the index, and the measure is uptime"
+        else:
+            reasons["operating_time"] = "the index does not count time; set measure to uptime"
+        if not machines["max_reserves"].any():
+            reasons["reserve_cost_goal"] = "no machine has max_reserves"
+            if self.plant.spare_parts.empty:
+                reasons["holding_limit"] = "there are no spare parts or reserves to hold"
+        if len(machines) == 1:
+            reasons["structure"] = "there is only one machine"
+        return reasons
+
+    def unused(self) -> set[str]:
+        return super().unused() | set(self._idle())
+
+    def _why_unused(self, name: str) -> str:
+        reason = self._idle().get(name)
+        return f": {reason}" if reason else super()._why_unused(name)
+
+    def defaults(self) -> list[str]:
+        """The paper's tables count, and its unit of time only where a heading names none."""
+        names = super().defaults()
+        times = [("machines", name) for name in _TIMES] + [("faults", "repair_time")]
+        if not (self.measure == "uptime" and self.operating_time) and all(
+            column in self._tables[table].attrs["units"]
+            for table, column in times
+            if column in self._tables.get(table, ())
+        ):
+            names = [name for name in names if name != "time_unit"]
+        return [name for name in self._tables if name not in self.files] + names
+
     def check(self) -> None:
         _ = self.aims
         require_feasible(self.plant)
@@ -114,25 +170,13 @@ class Case(TableCase):
         )
 
     def _advice(self, result: Plan) -> str:
-        counts = result.machines[["inspections", "services", "tests", "reserves"]].sum()
-        reserves = f" and {counts['reserves']:,} reserve systems" if counts["reserves"] else ""
-        text = (
-            f"Plan {counts['inspections']:,} inspections, {counts['services']:,} services and "
-            f"{counts['tests']:,} tests, with {readable(result.labour, 4)} {self.labour_unit}s of "
-            f"labour, and hold {int(result.spare_parts['stock'].sum()):,} spare parts{reserves}. "
-            f"That costs {readable(result.cost)}, and the plant's availability index is "
-            f"{result.availability:.{7 if result.availability > 0.9999 else 4}g}. "
-        )
-        proof = f" (proven to within {100 * result.gap:.3g}%)" if result.gap else ""
-        if not result.deviation:
-            return text + f"No cheaper plan meets the goals{proof}."
-        misses = [
-            f"{name.replace('_', ' ')} reaches {readable(goal.expression, 4)} against a goal of "
-            f"{readable(goal.target)}"
-            for name, goal in self.aims.on(result).items()
-            if goal.penalty() > 1e-6
-        ]
-        return (
-            text
-            + f"The goals cannot all be met. This plan comes closest{proof}: {'; '.join(misses)}."
-        )
+        return advice.advice(self.plant, self.aims, result)
+
+    def warnings(self, result: Plan) -> list[str]:
+        found = super().warnings(result) + advice.warnings(self.plant, result)
+        if self.measure == "uptime" and self.operating_time is None:
+            found.append(
+                "No operating_time is given, so each machine is taken to be wanted day and night "
+                "for a year. If it is wanted for less, its uptime is lower."
+            )
+        return found

@@ -1,0 +1,113 @@
+"""A plan in words, and what must be said beside it."""
+
+import math
+
+from mtlib.resources import Aims, Plan, Plant
+from mtlib.resources.plant import ACTIVITIES
+from mtlib.result import listing, readable
+
+__all__: list[str] = []
+
+#: A search that ends by itself has proven this gap.
+GAP = 1e-3
+
+
+def _share(value: float, against: float = 1) -> str:
+    """A share, with enough digits to tell it from another."""
+    apart = min(abs(against - value) or 1, abs(1 - value) or 1)
+    return f"{value:.{min(11, max(4, 2 - math.floor(math.log10(apart))))}g}"
+
+
+def advice(plant: Plant, aims: Aims, plan: Plan) -> str:
+    """What to provide, what that achieves, and how far it is proven to be best."""
+    counts = plan.machines[[*ACTIVITIES, "reserves"]].sum()
+    reserves = f" and {counts['reserves']:,} reserve systems" if counts["reserves"] else ""
+    reached = f"availability index is {_share(plan.availability)}"
+    if plant.measure == "uptime":
+        reached = (
+            f"uptime is {_share(plan.availability)} of "
+            f"{readable(plant.operating_time)} {plant.time_unit}s"
+        )
+    text = (
+        f"Plan {counts['inspections']:,} inspections, {counts['services']:,} services and "
+        f"{counts['tests']:,} tests, with {readable(plan.labour, 4)} {plant.labour_unit}s of "
+        f"labour, and hold {int(plan.spare_parts['stock'].sum()):,} spare parts{reserves}. "
+        f"That costs {readable(plan.cost)}, and the plant's {reached}. "
+    )
+    proof = f" (proven to within {readable(100 * plan.gap, 2)}%)" if plan.gap else ""
+    misses = [
+        f"availability reaches {_share(goal.expression, goal.target)} against a goal of "
+        f"{readable(goal.target, 11)}"
+        if name == "availability"
+        else f"{name.replace('_', ' ').replace('pm', 'PM')} reaches {readable(goal.expression)} "
+        f"against a goal of {readable(goal.target)}"
+        for name, goal in aims.missed(plan).items()
+    ]
+    if plan.gap > GAP:
+        return text + (
+            f"It is the closest to the goals that was found: {'; '.join(misses)}."
+            if misses
+            else "It is the cheapest that was found to meet the goals."
+        )
+    if misses:
+        return text + (
+            f"The goals cannot all be met. This plan comes closest{proof}: {'; '.join(misses)}."
+        )
+    return text + f"No cheaper plan meets the goals{proof}."
+
+
+def warnings(plant: Plant, plan: Plan) -> list[str]:
+    """What the search left unproven, what the measure leaves out, and what the floors force."""
+    found = []
+    if plan.gap > GAP:
+        better = "miss the goals by" if plan.deviation else "cost"
+        found.append(
+            f"The search stopped before its proof: another plan might {better} up to "
+            f"{readable(100 * plan.gap, 2)}% less. A longer time_limit may find it."
+        )
+    if plant.measure == "index":
+        found.append(_index(plant, plan))
+    elif not plant.spare_parts.empty:
+        found.append(
+            "Uptime assumes that no repair waits for a part, so spare parts are held at the least "
+            "that min_share allows. That is no advice on how many you need."
+        )
+    return found + _floors(plant, plan)
+
+
+def _index(plant: Plant, plan: Plan) -> str:
+    text = (
+        "The paper's index scores how well each machine is provided for. It is not a share of "
+        "time, and does not depend on how often a machine fails or how long a repair takes."
+    )
+    work, unit = plan.machines["workload"].sum(), f"{plant.labour_unit}s"
+    if plan.labour > 1.01 * work:
+        text += (
+            f" It rewards idle labour: the plan holds {readable(plan.labour, 4)} {unit} for "
+            f"{readable(work, 3)} {unit} of work."
+        )
+    return text + " Set measure to uptime to plan by the time that machines are down."
+
+
+def _floors(plant: Plant, plan: Plan) -> list[str]:
+    """Name the resources of which every machine has the least allowed, where that is not 0."""
+    amounts = {
+        name: (plan.machines[name], plant.machines[f"max_{name}"])
+        for name in [*ACTIVITIES, "reserves"]
+    }
+    if plant.measure == "index":
+        amounts["spare parts"] = plan.spare_parts["stock"], plan.spare_parts["max_stock"]
+    lowest = [name for name, (has, most) in amounts.items() if (has == plant.least(most)).all()]
+    forced = [name for name in lowest if amounts[name][0].any()]
+    if not forced:
+        return []
+    floor = f"the least that min_share ({readable(plant.min_share)}) allows"
+    if len(lowest) < len(amounts):
+        return [
+            f"The floors decide the {listing(forced)}: every machine has {floor}. With a lower "
+            "min_share the plan might have fewer."
+        ]
+    return [
+        f"The floors decide this plan, not the availability goal: every count is {floor}. "
+        "Lower min_share to let the goals decide."
+    ]
