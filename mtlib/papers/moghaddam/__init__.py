@@ -101,7 +101,7 @@ class Case(FittedCase):
             raise ValueError(f"may name cost, reliability and availability, not {name!r}")
         if info.field_name == "weights":
             return [value.get(name, 0) for name in OBJECTIVES]
-        return {name: values.number(goal, name != "cost") for name, goal in value.items()} or None
+        return dict(value) or None
 
     @cached_property
     def fitted(self) -> dict[str, fit.PowerLawFit]:
