@@ -103,9 +103,9 @@ class Cover:
     def relax(self, j: int) -> None:
         """Let every component act when it likes: a plane for every number of shutdowns."""
         archive = self.archive
-        value, codes = self.search(self.problem.most, j).plan(self.problem.all_open)
-        archive.prove(self.problem.most, j, value)
-        archive.add(codes[None])
+        plan = self.search(self.problem.most, j).plan(self.problem.all_open)
+        archive.prove(self.problem.most, j, plan.bound)
+        archive.add(plan.codes[None])
         self.relaxed.add(j)
 
     def solve(self, k: int, j: int, limit: float, effort: float) -> None:

@@ -155,27 +155,52 @@ def prune(
     return total
 
 
+@inner
+def thin(rows: Floats, edges: Ints, most: int) -> float:
+    """Keep about `most` of one component's labels. Return the most that this can lose.
+
+    A label is dropped for a younger one that is nearly as cheap.
+    """
+    step = (rows[edges[0], VALUE] - rows[edges[1] - 1, VALUE]) / most
+    kept = edges[0]
+    for n in range(edges[0] + 1, edges[1]):
+        if rows[n, VALUE] < rows[kept, VALUE] - step:
+            kept += 1
+            for column in (AGE, VALUE, LINK):
+                rows[kept, column] = rows[n, column]
+    edges[1] = kept + 1
+    return step
+
+
 @compiled
 def best_plans(
-    wear: Wear, weights: Any, to_go: Floats, least: Floats, status: Codes, codes: Codes
-) -> float:
-    """Fill `codes` with each component's best actions on given shutdowns. Return their value.
+    wear: Wear, weights: Any, to_go: Floats, least: Floats, status: Codes, codes: Codes,
+    first: int, most_labels: int, budget: int,
+) -> tuple[int, float, float]:  # fmt: skip
+    """Fill `codes` with each component's best actions on given shutdowns, from the `first` on.
 
     `least` and `to_go` are its bounds. They are nearly exact, so a limit just above is tried first.
+    Stops once `budget` labels are spent. Returns the next component, the value of the plans, and
+    how far that can be above the best: zero, unless a period had over `most_labels`.
     """
-    rows, total = np.empty((256, 4)), 0.0
+    rows, total, excess = np.empty((256, 4)), 0.0, 0.0
     old, new = np.empty(2, np.int64), np.empty(2, np.int64)
-    for i in range(len(codes)):
-        margin, t = 1e-4, 0
+    for i in range(first, len(codes)):
+        if budget < 0:
+            return i, total, excess
+        margin, t, lost = 1e-4, 0, 0.0
         while t < len(status):
             if t == 0:
                 rows[0, AGE], rows[0, VALUE], new[0], new[1] = wear.parts[i].initial_age, 0.0, 0, 1
             old[0], old[1], new[0] = new[0], new[1], new[1]
+            budget -= old[1] - old[0]
             rows = with_room(rows, old[1] + 2 * (old[1] - old[0]) + 1)
             advance(wear, weights, i, rows, old, new, status[t] != CLOSED)
             t, limit = t + 1, least[i] * (1 + margin) if margin < 1 else np.inf
             if prune(wear, to_go, t, i, rows, new, limit) > limit:
-                margin, t = margin * 10, 0
+                margin, t, lost = margin * 10, 0, 0.0
+            elif new[1] - new[0] > most_labels:
+                lost += thin(rows, new, most_labels // 2)
         # The oldest label is the cheapest. Of equals, take the fewest actions, and the latest.
         value, chosen, fewest = rows[new[1] - 1, VALUE], 0, len(status) + 1
         for n in range(new[0], new[1]):
@@ -184,8 +209,8 @@ def best_plans(
                 if actions < fewest:
                     chosen, fewest = n, actions
         trace_back(rows, chosen, codes[i])
-        total += value
-    return total
+        total, excess = total + value, excess + max(0.0, min(lost, value - least[i]))
+    return len(codes), total, excess
 
 
 @inner

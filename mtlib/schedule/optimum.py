@@ -140,11 +140,16 @@ def _constrained(
     `free` is a good schedule that ignores them, and `bound` holds for every schedule.
     """
     axes = np.eye(3)
-    seeds = [problem.idle, free]
-    seeds += [Search(problem, axes[k], 0, problem.most, clock).optimum() for k in (1, 2)]
+    searches = {k: Search(problem, axes[k], 0, problem.most, clock) for k in (1, 2)}
+    seeds = [problem.idle, free, *(search.optimum() for search in searches.values())]
     most_reliable, most_available = (problem.losses(codes) for codes in seeds[2:])
     if most_reliable[1] > ceilings[1] or most_available[2] > ceilings[2]:
         k = 1 if most_reliable[1] > ceilings[1] else 2
+        if searches[k].bound <= ceilings[k]:
+            raise InputError(
+                f"no schedule with {OBJECTIVES[k]} {math.exp(-ceilings[k]):.6g} was found or ruled "
+                f"out: ask for {_level(searches[k].limit)}, or give more time or fewer periods"
+            )
         raise InfeasibleError(
             f"no schedule has {OBJECTIVES[k]} {math.exp(-ceilings[k]):.6g}: the highest "
             f"reliability is {_level(most_reliable[1])} and the highest availability is "

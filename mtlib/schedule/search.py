@@ -9,7 +9,7 @@ import heapq
 import math
 from collections.abc import Callable, Generator, Iterator
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -25,6 +25,16 @@ from mtlib.schedule.walk import ROUNDING
 EFFORT = 2_000_000  # about a tenth of a second
 PATIENCE = 200_000  # the work after which a walk is given up,
 DIVES = 40  # unless that is less than this much for each component and period
+MAX_LABELS = 4_000_000  # of one component over all periods: about 130 MB, and a second
+HURRIED_LABELS = 16  # in one period, when time is up
+
+
+class Plan(NamedTuple):
+    """A schedule on a pattern, and its value when every shutdown of the pattern is paid for."""
+
+    codes: Codes
+    value: float
+    bound: float  # on every schedule of the pattern: the value, unless labels were dropped
 
 
 @dataclass(order=True)
@@ -55,6 +65,8 @@ class Search:
         self.charge = self.weights[0] * problem.downtime_cost
         self.limit, self.floor, self.work = math.inf, 0.0, 0
         self.best: Codes | None = None
+        self.best_plan: Plan | None = None  # on that pattern, if it has been made
+        self.unproven = math.inf  # a bound on the patterns that were only planned roughly
 
         shares = np.full((len(problem.parts), len(problem.status)), 1 / max(1, len(problem.parts)))
         free = self.charge == 0 and most == problem.most
@@ -65,13 +77,14 @@ class Search:
     @property
     def bound(self) -> float:
         """No pattern that has not been yielded is better than this."""
-        return min(self.floor, self.limit)
+        return min(self.floor, self.unproven, self.limit)
 
     def minimise(self, effort: float = math.inf) -> Codes | None:
         """The best schedule found under `limit`, whose value becomes the new limit."""
         for values, patterns in self.patterns(effort, batch=1):
             self.limit, self.best = min(self.limit, float(values[0])), patterns[0]
-        return None if self.best is None else self.plan(self.best)[1]
+            self.best_plan = None
+        return None if self.best is None else (self.best_plan or self.plan(self.best)).codes
 
     def optimum(self, effort: float = math.inf) -> Codes:
         """The best schedule found, when there is no limit to beat."""
@@ -79,16 +92,23 @@ class Search:
         assert codes is not None  # the first guess is always accepted
         return codes
 
-    def plan(self, pattern: Codes) -> tuple[float, Codes]:
-        """The best schedule on a pattern, and its value when every shutdown is paid for."""
+    def plan(self, pattern: Codes) -> Plan:
+        """The best schedule on a pattern. Once time is up, a long one is finished roughly."""
         problem = self.problem
         least = bounds.plan_freely(problem.grid, self.steps, pattern, problem.scratch)
         codes = np.empty((len(least), len(pattern)), np.int8)
-        value = labels.best_plans(
-            problem.wear, self.weights, problem.scratch, least, pattern, codes
-        )
+        value, excess = self.constant + self.charge * problem.paid(pattern), 0.0
+        done, most_labels = 0, MAX_LABELS // len(pattern)
+        while done < len(codes):
+            if done and self.clock.expired():
+                most_labels = HURRIED_LABELS
+            done, own, lost = labels.best_plans(
+                problem.wear, self.weights, problem.scratch, least, pattern, codes,
+                done, most_labels, EFFORT,
+            )  # fmt: skip
+            value, excess = value + own, excess + lost
         self.work += 2 * codes.size
-        return value + self.constant + self.charge * problem.paid(pattern), problem.whole(codes)
+        return Plan(problem.whole(codes), value, value - excess)
 
     def guess(self, region: Region, use: Floats) -> None:
         """Round the use of each period to a pattern, and keep that if it is the best so far."""
@@ -101,10 +121,12 @@ class Search:
             chosen = total.searchsorted((steps + 0.5) / count * total[-1])
             spare = np.minimum(np.maximum.accumulate(chosen - steps), len(undecided) - count)
             pattern[undecided[np.maximum(0, spare) + steps]] = OPEN  # no period is taken twice
-        value = self.plan(pattern)[0]
+        plan = self.plan(pattern)
+        if not len(undecided) and plan.bound < plan.value:  # no walk will follow
+            self.unproven = min(self.unproven, plan.bound)
         later = self.best is None or pattern.tobytes() < self.best.tobytes()
-        if value <= self.limit * (1 + ROUNDING if later else 1 - ROUNDING):
-            self.limit, self.best = min(self.limit, value), pattern
+        if plan.value <= self.limit * (1 + ROUNDING if later else 1 - ROUNDING):
+            self.limit, self.best, self.best_plan = min(self.limit, plan.value), pattern, plan
 
     def patterns(self, effort: float, batch: int) -> Iterator[tuple[Floats, Codes]]:
         """Yield sorted batches of values and patterns, until they, effort or time run out.
@@ -122,7 +144,7 @@ class Search:
                 if UNDECIDED in region.status:
                     left = yield from self.walk(region, batch)
                 elif batch > 1:
-                    yield np.array([self.plan(region.status)[0]]), region.status[None]
+                    yield np.array([self.plan(region.status).bound]), region.status[None]
             if left < math.inf:
                 t = np.argmax(np.where(region.status == UNDECIDED, use * (1 - use), -1))
                 for choice in (CLOSED, OPEN):

@@ -132,6 +132,31 @@ def test_the_gap_at_the_time_limit_is_true(levels):
     assert early.cost * (1 - early.gap) <= best.cost <= early.cost
 
 
+def worn_out(periods):
+    """Parts that fail so often that a great many plans are nearly the most available."""
+    parts = table_3()[:3].assign(shape=[2.95, 2.9, 3], maintenance_cost=[400, 600, 350])
+    return cnc_machine(parts, periods=periods, replacement_time=0.3)
+
+
+def test_the_gap_is_true_when_there_is_no_room_for_every_label(monkeypatch):
+    machine = worn_out(60)
+    best = schedule.optimize(machine, "availability")
+    monkeypatch.setattr(search, "MAX_LABELS", 2 * 60)
+    rough = schedule.optimize(machine, "availability")
+    assert best.gap == 0 < rough.gap
+    assert losses(rough)[2] * (1 - rough.gap) <= losses(best)[2] < losses(rough)[2]
+    with pytest.raises(InputError, match="found or ruled out"):  # and not called impossible
+        schedule.optimize(machine, min_availability=best.availability)
+
+
+def test_a_long_plan_is_finished_roughly_once_time_is_up(monkeypatch):
+    monkeypatch.setattr(search, "EFFORT", 1)
+    machine = worn_out(100)
+    best, rough = (schedule.optimize(machine, "availability", time_limit=t) for t in (None, 1e-9))
+    assert best.gap == 0 < rough.gap
+    assert losses(rough)[2] * (1 - rough.gap) <= losses(best)[2]
+
+
 def test_progress_is_reported_only_when_asked(monkeypatch, capsys):
     monkeypatch.setattr(clock, "REPORT_SECONDS", 0)
     reports = []
