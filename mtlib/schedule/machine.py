@@ -84,8 +84,9 @@ class Machine:
     components : pandas.DataFrame
         Columns ``component`` (a name), ``rate`` (λ), ``shape`` (β), ``maintenance_cost`` (MC),
         ``replacement_cost`` (RC) and ``failure_cost`` (FC). Optional columns are
-        ``maintenance_time``, ``replacement_time`` and ``initial_age``. The machine keeps a copy
-        with all nine columns filled in.
+        ``maintenance_time``, ``replacement_time`` and ``initial_age``. A row with no rate may
+        give its ``characteristic_life`` η instead, for a rate of ``η**-shape``. The machine keeps
+        a copy with the nine columns filled in.
     periods : int
         T. Periods are numbered from 1.
     downtime_cost : float
@@ -165,6 +166,8 @@ def _components(table: Any, defaults: dict[str, float], periods: int) -> pd.Data
     whole_number("the number of components", len(table), at_least=1, at_most=MAX_COMPONENTS)
     whole_number("components × periods", len(table) * periods, at_most=MAX_DECISIONS)
     required = ["rate", "shape", "maintenance_cost", "replacement_cost", "failure_cost"]
+    if "characteristic_life" in table.columns and "rate" not in table.columns:
+        table = table.assign(rate=np.nan)
     if missing := [name for name in ["component", *required] if name not in table.columns]:
         raise InputError(f"components has no column {', '.join(missing)}")
     if table.columns.has_duplicates:
@@ -176,6 +179,9 @@ def _components(table: Any, defaults: dict[str, float], periods: int) -> pd.Data
         raise InputError(f"the component in row {names.isna().argmax() + 1} has no name")
     if names.duplicated().any():
         raise InputError(f"component {names[names.duplicated()].tolist()[0]!r} is listed twice")
+
+    if "characteristic_life" in table.columns:
+        table = table.assign(rate=[_rate(row) for row in table.to_dict("records")])
 
     checked = {"component": names}
     for column in [*required, "maintenance_time", "replacement_time", "initial_age"]:
@@ -198,6 +204,20 @@ def _components(table: Any, defaults: dict[str, float], periods: int) -> pd.Data
             "replacement_cost, so maintenance would leave a negative age"
         )
     return result
+
+
+def _rate(row: Mapping[Any, Any]) -> Any:
+    """A row's own rate, or else the one that its characteristic life gives."""
+    if pd.isna(row["rate"]) is not True:
+        return row["rate"]
+    whose = f"of component {row['component']!r}"
+    if pd.isna(row["characteristic_life"]) is True:
+        raise InputError(f"rate {whose} is missing: give it, or a characteristic_life")
+    life = number(f"characteristic_life {whose}", row["characteristic_life"], above=0)
+    shape = number(f"shape {whose}", row["shape"], above=0)
+    if abs(shape * np.log10(life)) > 300:
+        raise InputError(f"characteristic_life {whose} gives a rate out of range: check the units")
+    return life**-shape
 
 
 def _in_periods(components: pd.DataFrame, length: float, periods: int) -> NDArray[Any]:

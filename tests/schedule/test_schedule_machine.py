@@ -60,6 +60,14 @@ def test_a_component_without_its_own_time_takes_the_machines():
     assert machine.components["replacement_time"].tolist() == [0.5, 16 / 480]
 
 
+def test_a_characteristic_life_stands_in_for_a_missing_rate():
+    parts = table_3()[:2].assign(shape=2, characteristic_life=[10, 20])
+    lives_only = cnc_machine(parts.drop(columns="rate"))
+    assert lives_only.components["rate"].tolist() == pytest.approx([0.01, 0.0025])
+    mixed = cnc_machine(parts.assign(rate=[0.5, np.nan]))
+    assert mixed.components["rate"].tolist() == pytest.approx([0.5, 0.0025])
+
+
 def test_components_are_read_from_a_file(tmp_path):
     table_3().to_csv(tmp_path / "parts.csv", index=False)
     machine = cnc_machine(schedule.read_components(tmp_path / "parts.csv"))
@@ -85,6 +93,9 @@ def test_components_are_read_from_a_file(tmp_path):
         ({"components": table_3().drop(columns="shape")}, "no column shape"),
         ({"components": table_3().assign(component="a")}, "'a' is listed twice"),
         ({"components": table_3().assign(rate=np.nan)}, "rate of component 1"),
+        ({"components": table_3().assign(rate=None, characteristic_life=None)}, "or a charac"),
+        ({"components": table_3().assign(rate=None, characteristic_life=0)}, "life of .* above 0"),
+        ({"components": table_3().assign(rate=None, characteristic_life=1e200)}, "out of range"),
         ({"components": table_3().assign(shape="2")}, "shape of component 1"),
         ({"components": table_3().assign(shape=0)}, "above 0"),
         ({"components": table_3().assign(shape=300)}, "too large to compute"),
