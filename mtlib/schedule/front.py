@@ -8,11 +8,13 @@ import pandas as pd
 
 from mtlib.errors import number, whole_number
 from mtlib.result import Result
-from mtlib.schedule.boxes import efficient
-from mtlib.schedule.clock import Clock, Progress
-from mtlib.schedule.cover import Cover
-from mtlib.schedule.machine import OBJECTIVES, Evaluation, Floats, Machine, describe
-from mtlib.schedule.problem import Problem
+from mtlib.schedule._front.cover import Cover
+from mtlib.schedule._search.clock import Clock, Progress
+from mtlib.schedule._search.dominance import efficient
+from mtlib.schedule._search.problem import Problem
+from mtlib.schedule.machine.definition import Machine
+from mtlib.schedule.machine.evaluation import Evaluation, describe
+from mtlib.schedule.machine.objectives import OBJECTIVES, Floats
 
 FINEST = 1e-9  # a smaller tolerance would be lost in rounding
 

@@ -12,7 +12,8 @@ import pandas as pd
 
 from mtlib.errors import InputError, number, one_of, whole_number
 from mtlib.schedule.front import Front
-from mtlib.schedule.machine import OBJECTIVES, Evaluation, Floats, weights_of
+from mtlib.schedule.machine.evaluation import Evaluation
+from mtlib.schedule.machine.objectives import OBJECTIVES, Floats, weights_of
 
 MODES = ("uniform", "normal", "ideal")
 MAX_DRAWS = 1_000_000

@@ -7,20 +7,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from mtlib.errors import InfeasibleError, InputError, number
-from mtlib.schedule.clock import Clock, Progress
-from mtlib.schedule.constrained import Constrained
-from mtlib.schedule.machine import (
-    OBJECTIVES,
-    Codes,
-    Evaluation,
-    Floats,
-    Machine,
-    describe,
-    weights_of,
-)
-from mtlib.schedule.problem import Problem
-from mtlib.schedule.search import Search
-from mtlib.schedule.walk import ROUNDING
+from mtlib.schedule._search.clock import Clock, Progress
+from mtlib.schedule._search.constrained import Constrained
+from mtlib.schedule._search.depth_first import ROUNDING
+from mtlib.schedule._search.patterns import Search
+from mtlib.schedule._search.problem import Problem
+from mtlib.schedule.machine.actions import Codes
+from mtlib.schedule.machine.definition import Machine
+from mtlib.schedule.machine.evaluation import Evaluation, describe
+from mtlib.schedule.machine.objectives import OBJECTIVES, Floats, weights_of
 
 
 @dataclass(frozen=True, eq=False)

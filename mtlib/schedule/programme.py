@@ -19,7 +19,10 @@ from pyomo.contrib.solver.common.results import SolutionStatus, TerminationCondi
 from mtlib.errors import InfeasibleError, InputError, number, one_of, whole_number
 from mtlib.goals import solvers
 from mtlib.result import Result
-from mtlib.schedule.machine import OBJECTIVES, SYMBOLS, Machine, action_codes, evaluate, weights_of
+from mtlib.schedule.machine.actions import SYMBOLS, action_codes
+from mtlib.schedule.machine.definition import Machine
+from mtlib.schedule.machine.evaluation import evaluate
+from mtlib.schedule.machine.objectives import OBJECTIVES, weights_of
 
 __all__ = ["Solution", "linear_model", "nonlinear_model", "set_actions", "solve"]
 

@@ -19,8 +19,8 @@ from pymoo.operators.crossover.pntx import TwoPointCrossover
 from schedule_machines import paper, show
 
 from mtlib import schedule
-from mtlib.schedule.boxes import efficient
-from mtlib.schedule.machine import losses
+from mtlib.schedule._search.dominance import efficient
+from mtlib.schedule.machine.evaluation import losses
 
 MACHINE = paper()
 PERIODS, GENES = 23, 11  # acting in period 24 gains nothing; a bit and ten actions in each other

@@ -4,10 +4,9 @@ import re
 import numpy as np
 import pandas as pd
 import pytest
-from schedule_cases import NAMES, awkward_machine, brute_force, cnc_machine, losses, table_3
+from schedule_cases import NAMES, brute_force, cnc_machine, losses, table_3
 
 from mtlib import InfeasibleError, InputError, schedule
-from mtlib.schedule import clock, search
 
 
 def random_weights(seed, totals):
@@ -48,15 +47,6 @@ def test_constrained_optimum_agrees_with_brute_force(seed):
         else:
             with pytest.raises(InfeasibleError):
                 schedule.optimize(machine, objective, **levels)
-
-
-@pytest.mark.parametrize("seed", range(12))
-def test_splitting_regions_gives_the_same_schedule_as_one_walk(seed, monkeypatch):
-    machine = awkward_machine(seed, (8, 14))
-    whole = schedule.optimize(machine)
-    monkeypatch.setattr(search, "PATIENCE", 1)
-    monkeypatch.setattr(search, "DIVES", 0)
-    assert schedule.optimize(machine).actions.equals(whole.actions)
 
 
 def test_optima_of_the_case_study():
@@ -130,43 +120,6 @@ def test_the_gap_at_the_time_limit_is_true(levels):
     early = schedule.optimize(machine, time_limit=1e-9, **levels)
     assert best.gap == 0 < early.gap <= 1
     assert early.cost * (1 - early.gap) <= best.cost <= early.cost
-
-
-def worn_out(periods):
-    """Parts that fail so often that a great many plans are nearly the most available."""
-    parts = table_3()[:3].assign(shape=[2.95, 2.9, 3], maintenance_cost=[400, 600, 350])
-    return cnc_machine(parts, periods=periods, replacement_time=0.3)
-
-
-def test_the_gap_is_true_when_there_is_no_room_for_every_label(monkeypatch):
-    machine = worn_out(60)
-    best = schedule.optimize(machine, "availability")
-    monkeypatch.setattr(search, "MAX_LABELS", 2 * 60)
-    rough = schedule.optimize(machine, "availability")
-    assert best.gap == 0 < rough.gap
-    assert losses(rough)[2] * (1 - rough.gap) <= losses(best)[2] < losses(rough)[2]
-    with pytest.raises(InputError, match="found or ruled out"):  # and not called impossible
-        schedule.optimize(machine, min_availability=best.availability)
-
-
-def test_a_long_plan_is_finished_roughly_once_time_is_up(monkeypatch):
-    monkeypatch.setattr(search, "EFFORT", 1)
-    machine = worn_out(100)
-    best, rough = (schedule.optimize(machine, "availability", time_limit=t) for t in (None, 1e-9))
-    assert best.gap == 0 < rough.gap
-    assert losses(rough)[2] * (1 - rough.gap) <= losses(best)[2]
-
-
-def test_progress_is_reported_only_when_asked(monkeypatch, capsys):
-    monkeypatch.setattr(clock, "REPORT_SECONDS", 0)
-    reports = []
-    schedule.optimize(cnc_machine(), progress=lambda seconds, gap: reports.append(gap))
-    assert reports[0] == 1 and reports[-1] == 0
-    monkeypatch.setattr(clock, "QUIET_SECONDS", 0)
-    schedule.optimize(cnc_machine())
-    assert capsys.readouterr() == ("", "")
-    schedule.optimize(cnc_machine(), progress=True)
-    assert "proven gap" in capsys.readouterr().err
 
 
 def test_a_thousand_components_are_solved():

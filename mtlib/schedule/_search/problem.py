@@ -5,9 +5,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from mtlib.schedule import bounds, labels
-from mtlib.schedule.bounds import CLOSED, OPEN, UNDECIDED
-from mtlib.schedule.machine import Codes, Floats, Machine, own_losses, paid_shutdowns
+from mtlib.schedule._search import bounds, labels
+from mtlib.schedule._search.bounds import CLOSED, OPEN, UNDECIDED
+from mtlib.schedule.machine.actions import Codes
+from mtlib.schedule.machine.definition import Machine
+from mtlib.schedule.machine.evaluation import own_losses, paid_shutdowns
+from mtlib.schedule.machine.objectives import Floats
 
 MONEY = ("failure_cost", "maintenance_cost", "replacement_cost")
 BITS = 41  # that the search keeps of each number: a little over 12 digits

@@ -12,7 +12,8 @@ from numba.core import event
 from schedule_cases import awkward_machine, cnc_machine, table_3
 
 from mtlib import schedule
-from mtlib.schedule import clock, programme
+from mtlib.schedule import programme
+from mtlib.schedule._search import clock
 
 PATIENCE = 120  # seconds, after which a thread that should have ended is taken to be stuck
 
@@ -91,6 +92,18 @@ def test_compiling_stops_only_the_clock_of_its_own_thread():
     compiling, waiting = clock.Clock(None), clock.Clock(None)
     waiting.run(lambda: compiling.run(lambda: numba.njit(lambda: 1)()))
     assert compiling.compiling.done and not waiting.compiling.done
+
+
+def test_progress_is_reported_only_when_asked(monkeypatch, capsys):
+    monkeypatch.setattr(clock, "REPORT_SECONDS", 0)
+    reports = []
+    schedule.optimize(cnc_machine(), progress=lambda seconds, gap: reports.append(gap))
+    assert reports[0] == 1 and reports[-1] == 0
+    monkeypatch.setattr(clock, "QUIET_SECONDS", 0)
+    schedule.optimize(cnc_machine())
+    assert capsys.readouterr() == ("", "")
+    schedule.optimize(cnc_machine(), progress=True)
+    assert "proven gap" in capsys.readouterr().err
 
 
 def test_progress_is_reported_in_the_callers_thread(monkeypatch):

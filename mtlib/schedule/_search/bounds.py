@@ -13,8 +13,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from mtlib.schedule.compiled import compiled, inner
-from mtlib.schedule.machine import IDLE, MAINTAIN, REPLACE, Codes, Floats
+from mtlib.schedule._search.compiled import compiled, inner
+from mtlib.schedule.machine.actions import IDLE, MAINTAIN, REPLACE, Codes
+from mtlib.schedule.machine.objectives import Floats
 
 # The status of a period: no shutdown, a shutdown that is paid for, or still to be decided.
 CLOSED, OPEN, UNDECIDED = 0, 1, 2

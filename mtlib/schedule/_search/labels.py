@@ -9,9 +9,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from mtlib.schedule.bounds import CLOSED
-from mtlib.schedule.compiled import compiled, inlined, inner
-from mtlib.schedule.machine import IDLE, MAINTAIN, REPLACE, Codes, Floats
+from mtlib.schedule._search.bounds import CLOSED
+from mtlib.schedule._search.compiled import compiled, inlined, inner
+from mtlib.schedule.machine.actions import IDLE, MAINTAIN, REPLACE, Codes
+from mtlib.schedule.machine.objectives import Floats
 
 Ints = NDArray[np.int64]
 

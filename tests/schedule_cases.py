@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from mtlib import schedule
-from mtlib.schedule.clock import Clock
+from mtlib.schedule._search.clock import Clock
 
 NAMES = ("cost", "reliability", "availability")
 SIZES = [(1, 8), (2, 6), (3, 4), (2, 5), (5, 3), (4, 3), (2, 1), (1, 2)]  # components, periods
@@ -106,6 +106,11 @@ def brute_force(seed):
     if len(totals) > 20_000:  # what acts in the last period is dominated, and slow to keep
         totals = totals[stops % 2 == 0]
     return machine, totals
+
+
+@cache
+def small_front(seed, tolerance):
+    return schedule.pareto_front(brute_force(seed)[0], tolerance)
 
 
 def efficient(points):

@@ -3,10 +3,10 @@ import shutil
 import subprocess
 import sys
 
-from mtlib.schedule import compiled
+from mtlib.schedule._search import compiled
 
 CALLEE = """
-from toy.compiled import inner
+from toy.search.compiled import inner
 
 @inner
 def price():
@@ -14,7 +14,7 @@ def price():
 """
 CALLER = """
 from toy.callee import price
-from toy.compiled import compiled
+from toy.search.compiled import compiled
 
 @compiled
 def total():
@@ -25,8 +25,8 @@ PROGRAM = "from toy.caller import total; print(total(), len(total.stats.cache_hi
 
 def test_a_change_in_another_file_is_compiled_again_and_no_change_is_not(tmp_path):
     package = tmp_path / "toy"
-    package.mkdir()
-    shutil.copy(compiled.__file__, package / "compiled.py")
+    (package / "search").mkdir(parents=True)
+    shutil.copy(compiled.__file__, package / "search")
     (package / "caller.py").write_text(CALLER)
     environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
 

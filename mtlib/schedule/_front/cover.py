@@ -10,13 +10,14 @@ import math
 
 import numpy as np
 
-from mtlib.schedule import boxes
-from mtlib.schedule.archive import COARSE, LATTICE, Archive
-from mtlib.schedule.clock import Clock
-from mtlib.schedule.hollows import Hollows, reachable, sides_for
-from mtlib.schedule.machine import Codes, Floats
-from mtlib.schedule.problem import Problem
-from mtlib.schedule.search import EFFORT, Search
+from mtlib.schedule._front import boxes
+from mtlib.schedule._front.archive import COARSE, LATTICE, Archive
+from mtlib.schedule._front.nonconvex import Hollows, reachable, sides_for
+from mtlib.schedule._search.clock import Clock
+from mtlib.schedule._search.patterns import EFFORT, Search
+from mtlib.schedule._search.problem import Problem
+from mtlib.schedule.machine.actions import Codes
+from mtlib.schedule.machine.objectives import Floats
 
 MAX_BYTES = 400_000_000  # of schedules and prices
 

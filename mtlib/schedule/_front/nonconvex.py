@@ -10,10 +10,11 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from mtlib.schedule import boxes
-from mtlib.schedule.archive import Archive
-from mtlib.schedule.machine import Codes, Floats
-from mtlib.schedule.search import Search, like_first
+from mtlib.schedule._front import boxes
+from mtlib.schedule._front.archive import Archive
+from mtlib.schedule._search.patterns import Search, like_first
+from mtlib.schedule.machine.actions import Codes
+from mtlib.schedule.machine.objectives import Floats
 
 MAX_EXTRA = 5  # a union with more shutdowns beyond the number allowed seldom rules anything out
 

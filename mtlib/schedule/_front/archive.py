@@ -9,9 +9,11 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import expit
 
-from mtlib.schedule import boxes
-from mtlib.schedule.machine import Codes, Floats, losses, paid_shutdowns
-from mtlib.schedule.problem import Problem
+from mtlib.schedule._front import boxes
+from mtlib.schedule._search.problem import Problem
+from mtlib.schedule.machine.actions import Codes
+from mtlib.schedule.machine.evaluation import losses, paid_shutdowns
+from mtlib.schedule.machine.objectives import Floats
 
 FAR = 1e150  # the top of a box that is open in some direction
 

@@ -9,10 +9,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from mtlib.schedule.bounds import CLOSED, OPEN, UNDECIDED
-from mtlib.schedule.compiled import compiled
-from mtlib.schedule.labels import AGE, Ints, Wear, advance, prune, with_room
-from mtlib.schedule.machine import Codes, Floats
+from mtlib.schedule._search.bounds import CLOSED, OPEN, UNDECIDED
+from mtlib.schedule._search.compiled import compiled
+from mtlib.schedule._search.labels import AGE, Ints, Wear, advance, prune, with_room
+from mtlib.schedule.machine.actions import Codes
+from mtlib.schedule.machine.objectives import Floats
 
 ROUNDING = 1e-11  # values that differ by less than this share count as equal
 

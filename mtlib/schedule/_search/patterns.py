@@ -14,12 +14,13 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from mtlib.schedule import bounds, labels, options, walk
-from mtlib.schedule.bounds import CLOSED, OPEN, UNDECIDED
-from mtlib.schedule.clock import Clock
-from mtlib.schedule.machine import Codes, Floats
-from mtlib.schedule.problem import Problem
-from mtlib.schedule.walk import ROUNDING
+from mtlib.schedule._search import bounds, depth_first, labels, listing
+from mtlib.schedule._search.bounds import CLOSED, OPEN, UNDECIDED
+from mtlib.schedule._search.clock import Clock
+from mtlib.schedule._search.depth_first import ROUNDING
+from mtlib.schedule._search.problem import Problem
+from mtlib.schedule.machine.actions import Codes
+from mtlib.schedule.machine.objectives import Floats
 
 # Work is counted in steps of one label through one period, not in seconds, so that runs repeat.
 EFFORT = 2_000_000  # about a tenth of a second
@@ -213,11 +214,11 @@ class Search:
         problem, status, downtime = self.problem, region.status, self.downtime(region)
         components, periods = region.shares.shape
         bounds.plan_all(problem.grid, self.steps, status, region.prices(), problem.to_go)
-        stack, rows = walk.start(problem.parts, periods, region.bound)
+        stack, rows = depth_first.start(problem.parts, periods, region.bound)
         size, patience = 1, max(self.patience, DIVES * components * periods)
         while size:
             values, patterns = np.empty(batch), np.empty((batch, periods), np.int8)
-            rows, size, found, spent = walk.descend(
+            rows, size, found, spent = depth_first.descend(
                 problem.wear, self.weights, problem.to_go, status, downtime, stack, rows, size,
                 self.limit, problem.all_open if self.best is None else self.best,
                 min(patience, EFFORT),
@@ -246,16 +247,16 @@ class Search:
         shared[0] += problem.downtime_cost * count
         offsets, involved = sides @ shared, sides.any(axis=0)
         least = bounds.plan_freely(problem.grid, self.steps, pattern, problem.scratch)
-        plans, ranges, lost = options.list_options(
+        plans, ranges, lost = listing.list_options(
             problem.wear, self.weights, problem.scratch, least, pattern, limits[0] - offsets[0], cap
         )
         plans[:, :3] *= involved
-        sums, first, dropped = options.add_up(plans, ranges, sides, limits - offsets, cap)
+        sums, first, dropped = listing.add_up(plans, ranges, sides, limits - offsets, cap)
         self.work += 2 * (len(plans) + len(sums)) + 500
 
         def actions(chosen: Any) -> Codes:
             rows = first + np.asarray(chosen)
-            return problem.whole(options.trace(plans, sums, rows, len(ranges), pattern))
+            return problem.whole(listing.trace(plans, sums, rows, len(ranges), pattern))
 
         return sums[first:, :3] + shared * involved, actions, min(lost, dropped) + offsets[0]
 

@@ -2,7 +2,7 @@
 
 Numba notices a change only to a function's own file, but the machine code that it keeps also holds
 the functions and constants of other files. So each entry in the cache is named after the source of
-this whole package, and any change to that compiles everything again.
+all of `mtlib.schedule`, and any change to that compiles everything again.
 """
 
 from contextlib import suppress
@@ -12,7 +12,7 @@ from typing import Any
 
 from numba import njit
 
-_SOURCES = sorted(Path(__file__).parent.rglob("[!.]*.py"))  # an editor's own files start with a dot
+_SOURCES = sorted(Path(__file__).parents[1].rglob("[!.]*.py"))  # not an editor's hidden files
 EDITION = sha256(b"".join(path.read_bytes() for path in _SOURCES)).hexdigest()[:12]
 
 

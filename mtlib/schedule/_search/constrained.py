@@ -13,11 +13,13 @@ from typing import Any
 import numpy as np
 from scipy.optimize import linprog
 
-from mtlib.schedule.clock import Clock
-from mtlib.schedule.machine import Codes, Floats, paid_shutdowns
-from mtlib.schedule.problem import Problem
-from mtlib.schedule.search import EFFORT, Search, like_first
-from mtlib.schedule.walk import ROUNDING
+from mtlib.schedule._search.clock import Clock
+from mtlib.schedule._search.depth_first import ROUNDING
+from mtlib.schedule._search.patterns import EFFORT, Search, like_first
+from mtlib.schedule._search.problem import Problem
+from mtlib.schedule.machine.actions import Codes
+from mtlib.schedule.machine.evaluation import paid_shutdowns
+from mtlib.schedule.machine.objectives import Floats
 
 
 @dataclass(order=True)

@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from mtlib.schedule.bounds import CLOSED
-from mtlib.schedule.boxes import ascending, undominated
-from mtlib.schedule.compiled import compiled, inner
-from mtlib.schedule.labels import (
+from mtlib.schedule._search.bounds import CLOSED
+from mtlib.schedule._search.compiled import compiled, inner
+from mtlib.schedule._search.dominance import ascending, undominated
+from mtlib.schedule._search.labels import (
     CELL,
     FAILURES,
     NOISE,
@@ -21,8 +21,9 @@ from mtlib.schedule.labels import (
     Wear,
     recall,
     with_room,
-)  # fmt: skip
-from mtlib.schedule.machine import IDLE, MAINTAIN, Codes, Floats
+)
+from mtlib.schedule.machine.actions import IDLE, MAINTAIN, Codes
+from mtlib.schedule.machine.objectives import Floats
 
 # The columns of a row, after the three objectives. LINK is where the row came from.
 BOUND, LINK, AGE = 3, 4, 5

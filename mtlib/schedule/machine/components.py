@@ -1,0 +1,142 @@
+"""The table of components: read it, check it, and turn it into records to compute with."""
+
+from collections.abc import Mapping
+from os import PathLike
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from mtlib import tables
+from mtlib.errors import InputError, number, whole_number
+
+MAX_COMPONENTS = 10_000
+MAX_DECISIONS = 600_000  # components × periods
+MAX_AGE = 100_000  # periods
+
+# A component with time counted in periods. `keep` is the share of its age left by maintenance.
+PART = np.dtype(
+    [
+        (name, np.float64)
+        for name in (
+            "rate",
+            "shape",
+            "keep",
+            "initial_age",
+            "failure_cost",
+            "maintenance_cost",
+            "replacement_cost",
+            "maintenance_time",
+            "replacement_time",
+        )
+    ]
+)
+
+
+def read_components(path: str | PathLike[str]) -> pd.DataFrame:
+    """Read a table of components from a CSV, TSV or xlsx file.
+
+    Parameters
+    ----------
+    path : str or path
+        A table with the columns that `Machine` describes.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each component, ready for `Machine`.
+
+    Examples
+    --------
+    >>> from importlib.resources import files
+    >>> "failure_cost" in read_components(files("mtlib") / "examples/components.csv")
+    True
+    """
+    return tables.read_components(path)
+
+
+def checked_table(table: Any, defaults: dict[str, float], periods: int) -> pd.DataFrame:
+    """Check the table of components, and fill in its optional columns."""
+    if not isinstance(table, pd.DataFrame):
+        raise InputError(
+            f"components must be a DataFrame, not {type(table).__name__}: see read_components"
+        )
+    whole_number("the number of components", len(table), at_least=1, at_most=MAX_COMPONENTS)
+    whole_number("components × periods", len(table) * periods, at_most=MAX_DECISIONS)
+    required = ["rate", "shape", "maintenance_cost", "replacement_cost", "failure_cost"]
+    if "characteristic_life" in table.columns and "rate" not in table.columns:
+        table = table.assign(rate=np.nan)
+    if missing := [name for name in ["component", *required] if name not in table.columns]:
+        raise InputError(f"components has no column {', '.join(missing)}")
+    if table.columns.has_duplicates:
+        raise InputError(
+            f"components repeats column {table.columns[table.columns.duplicated()][0]}"
+        )
+    names = table["component"].reset_index(drop=True)
+    if names.isna().any():
+        raise InputError(f"the component in row {names.isna().argmax() + 1} has no name")
+    if names.duplicated().any():
+        raise InputError(f"component {names[names.duplicated()].tolist()[0]!r} is listed twice")
+
+    if "characteristic_life" in table.columns:
+        table = table.assign(rate=[_rate(row) for row in table.to_dict("records")])
+
+    checked = {"component": names}
+    for column in [*required, "maintenance_time", "replacement_time", "initial_age"]:
+        values = []
+        cells = table[column] if column in table.columns else [None] * len(table)
+        for name, value in zip(names, cells, strict=True):
+            label = f"{column} of component {name!r}"
+            if column not in required and pd.isna(value) is True:
+                if column not in defaults:
+                    raise InputError(f"{label} is missing: give {column} in the table or for all")
+                value = defaults[column]
+            positive = column in ("shape", "replacement_cost")
+            values.append(number(label, value, at_least=0, above=0 if positive else None))
+        checked[column] = pd.Series(values)
+    result = pd.DataFrame(checked)
+    dearer = result["maintenance_cost"] > result["replacement_cost"]
+    if dearer.any():
+        raise InputError(
+            f"maintenance_cost of component {names[dearer].tolist()[0]!r} is above its "
+            "replacement_cost, so maintenance would leave a negative age"
+        )
+    return result
+
+
+def _rate(row: Mapping[Any, Any]) -> Any:
+    """A row's own rate, or else the one that its characteristic life gives."""
+    if pd.isna(row["rate"]) is not True:
+        return row["rate"]
+    whose = f"of component {row['component']!r}"
+    if pd.isna(row["characteristic_life"]) is True:
+        raise InputError(f"rate {whose} is missing: give it, or a characteristic_life")
+    life = number(f"characteristic_life {whose}", row["characteristic_life"], above=0)
+    shape = number(f"shape {whose}", row["shape"], above=0)
+    if abs(shape * np.log10(life)) > 300:
+        raise InputError(f"characteristic_life {whose} gives a rate out of range: check the units")
+    return life**-shape
+
+
+def in_periods(components: pd.DataFrame, length: float, periods: int) -> NDArray[Any]:
+    """The components as records, with one period as the unit of time."""
+    parts = np.zeros(len(components), PART)
+    for name in ("rate", "shape", "failure_cost", "maintenance_cost", "replacement_cost"):
+        parts[name] = components[name]
+    parts["keep"] = 1 - parts["maintenance_cost"] / parts["replacement_cost"]
+    with np.errstate(all="ignore"):
+        for name in ("initial_age", "maintenance_time", "replacement_time"):
+            parts[name] = components[name] / length
+        parts["rate"] *= length ** parts["shape"]
+        wear = (parts["initial_age"] + periods + 1) ** parts["shape"]
+        money = parts["failure_cost"] + parts["replacement_cost"]
+        time = parts["maintenance_time"] + parts["replacement_time"]
+        size = np.maximum(wear, (1 + parts["rate"] * wear) * (1 + money + time))
+    for broken, reason in (
+        (parts["initial_age"] > MAX_AGE, f"has an initial_age of over {MAX_AGE:,} periods"),
+        (~(size < 1e100), "has failures or costs too large to compute: check the units"),
+    ):
+        if broken.any():
+            raise InputError(f"component {components['component'][broken].tolist()[0]!r} {reason}")
+    return parts
