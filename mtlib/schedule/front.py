@@ -97,7 +97,8 @@ def pareto_front(
 def _front(machine: Machine, wanted: float, clock: Clock) -> Front:
     cover = Cover(Problem(machine), clock)
     clock.measure = lambda: cover.tolerance
-    coarser = [step for n in range(30, 0, -1) if 2e-4 < (step := wanted * 2**n) < 1]
+    doubled = [wanted * 2**doublings for doublings in range(30, 0, -1)]
+    coarser = [step for step in doubled if 2e-4 < step < 1]
     for step in (*coarser, wanted):
         if step < cover.tolerance and not cover.stopped():
             cover.refine(step)

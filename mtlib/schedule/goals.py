@@ -13,7 +13,12 @@ import pandas as pd
 from mtlib.errors import InputError, number, one_of, whole_number
 from mtlib.schedule.front import Front
 from mtlib.schedule.machine.evaluation import Evaluation
-from mtlib.schedule.machine.objectives import OBJECTIVES, Floats, weights_of
+from mtlib.schedule.machine.objectives import (
+    COST,
+    OBJECTIVES,
+    Floats,
+    weights_of,
+)
 
 MODES = ("uniform", "normal", "ideal")
 MAX_DRAWS = 1_000_000
@@ -62,7 +67,7 @@ def objective_ranges(front: Front) -> pd.DataFrame:
     >>> objective_ranges(pareto_front(machine))["cost"].round().tolist()
     [1500.0, 3300.0]
     """
-    optima = [_first_in_order(front.losses[:, [k, 0, 1, 2]]) for k in range(3)]
+    optima = [_first_in_order(front.losses[:, [first, 0, 1, 2]]) for first in range(3)]
     return front.points.iloc[optima].agg(["min", "max"])
 
 
@@ -90,13 +95,13 @@ class _Programme:
                 "goals: use optimize with weights, which works on their logarithms"
             )
         # An objective with no range is measured against its own size, which has the same unit.
-        sizes = [self.high[0] or 1.0, 1.0, 1.0]
+        sizes = [self.high[COST] or 1.0, 1.0, 1.0]
         self.span = np.where(self.high > self.low * (1 + TIE), self.high - self.low, sizes)
-        hoped = front.losses / (1 + front.tolerance)  # every schedule is behind one of these
-        hoped = np.maximum(hoped, [0, *front.losses[:, 1:].min(axis=0)])
-        hoped[:, 1:] = np.exp(-hoped[:, 1:])
+        best_case = front.losses / (1 + front.tolerance)  # every schedule is behind one of these
+        best_case = np.maximum(best_case, [0, *front.losses[:, 1:].min(axis=0)])
+        best_case[:, 1:] = np.exp(-best_case[:, 1:])
         self.points = np.ascontiguousarray(self.scaled(front.points.to_numpy()).T)
-        self.hoped = np.ascontiguousarray(self.scaled(hoped).T)
+        self.best_case = np.ascontiguousarray(self.scaled(best_case).T)
 
     def scaled(self, values: Floats) -> Floats:
         return SENSE * (values - self.low) / self.span
@@ -105,7 +110,7 @@ class _Programme:
         """The best point, its deviation and the gap."""
         weights, goals = weights[:, None], self.scaled(goals)[:, None]
         deviation = (weights * np.maximum(self.points - goals, 0)).sum(axis=0)
-        bound = (weights * np.maximum(self.hoped - goals, 0)).sum(axis=0).min()
+        bound = (weights * np.maximum(self.best_case - goals, 0)).sum(axis=0).min()
         tied = np.flatnonzero(deviation <= deviation.min() + TIE)
         sums = (weights * self.points[:, tied]).sum(axis=0)
         tied = tied[sums <= sums.min() + TIE]
@@ -156,8 +161,9 @@ def goal_programme(
         raise InputError(f"goals must name cost, reliability or availability, not {goals!r}")
     levels = np.zeros(3)
     for name, goal in goals.items():
-        k = OBJECTIVES.index(one_of("objective", name, OBJECTIVES))
-        levels[k] = number(f"the goal for {name}", goal, at_least=0, at_most=1 if k else None)
+        place = OBJECTIVES.index(one_of("objective", name, OBJECTIVES))
+        most = None if place == COST else 1
+        levels[place] = number(f"the goal for {name}", goal, at_least=0, at_most=most)
     for name, share in zip(OBJECTIVES, shares, strict=True):
         if share and name not in goals:
             raise InputError(f"{name} has a weight but no goal")

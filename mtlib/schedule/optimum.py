@@ -6,16 +6,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mtlib.errors import InfeasibleError, InputError, number
 from mtlib.schedule._search.clock import Clock, Progress
-from mtlib.schedule._search.constrained import Constrained
 from mtlib.schedule._search.depth_first import ROUNDING
 from mtlib.schedule._search.patterns import Search
 from mtlib.schedule._search.problem import Problem
+from mtlib.schedule._search.requirements import ceilings_of, feasible_start
 from mtlib.schedule.machine.actions import Codes
 from mtlib.schedule.machine.definition import Machine
 from mtlib.schedule.machine.evaluation import Evaluation, describe
-from mtlib.schedule.machine.objectives import OBJECTIVES, Floats, weights_of
+from mtlib.schedule.machine.objectives import Floats, weights_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,14 +86,7 @@ def optimize(
     >>> optimize(machine, min_reliability=0.88).shutdowns
     (2, 4)
     """
-    weights = weights_of(objective)
-    ceilings = np.array(
-        [
-            math.inf,
-            _ceiling("min_reliability", min_reliability),
-            _ceiling("min_availability", min_availability),
-        ]
-    )
+    weights, ceilings = weights_of(objective), ceilings_of(min_reliability, min_availability)
     clock = Clock(time_limit, progress)
     codes, gap = clock.run(lambda: _best(Problem(machine), weights, ceilings, clock))
     return Optimum(**describe(machine, codes), gap=gap)
@@ -103,92 +95,29 @@ def optimize(
 def _best(problem: Problem, weights: Floats, ceilings: Floats, clock: Clock) -> tuple[Codes, float]:
     """The best schedule whose losses are within the ceilings, and its gap."""
     weights = problem.weights(weights)
-    search = Search(problem, weights, 0, problem.most, clock)
+    search = Search(problem, weights, 0, problem.max_shutdowns, clock)
     clock.measure = lambda: _gap(search.limit, search.bound)
-    for effort in (1, math.inf) if np.isfinite(ceilings).any() else (math.inf,):
-        codes, bound = search.optimum(effort), search.bound
-        if not (problem.losses(codes) <= ceilings).all():  # the requirements bind
-            clock.measure = lambda: 1.0
-            codes, bound = _constrained(problem, weights, ceilings, clock, codes, bound)
-            break
-    return codes, _gap(float(weights @ problem.losses(codes)), bound)
 
+    def allowed(codes: Codes) -> bool:
+        return bool((problem.losses(codes) <= ceilings).all())
 
-def _ceiling(name: str, level: float | None) -> float:
-    """The most that −ln of a reliability or an availability may be, with room for rounding."""
-    if level is None or number(name, level, at_least=0, at_most=1) == 0:
-        return math.inf
-    return -math.log(level) * (1 + ROUNDING) + 3e-16
+    # If a first, quick answer breaks the requirements, proving it best would be wasted.
+    has_requirements = np.isfinite(ceilings).any()
+    codes = search.optimum(effort=1 if has_requirements else math.inf)
+    if has_requirements and allowed(codes):
+        codes = search.optimum()
+    if not has_requirements or allowed(codes):
+        return codes, _gap(float(weights @ problem.losses(codes)), search.bound)
+
+    clock.measure = lambda: 1.0
+    constrained = feasible_start(problem, weights, ceilings, clock, codes)
+    constrained.spans[0].bound = search.bound  # it holds for every schedule
+    clock.measure = lambda: _gap(constrained.value, constrained.bound)
+    constrained.solve()
+    return constrained.best, _gap(constrained.value, constrained.bound)
 
 
 def _gap(value: float, bound: float) -> float:
     if value == math.inf:
         return 1.0
     return 0.0 if bound >= value * (1 - 10 * ROUNDING) else 1 - bound / value
-
-
-def _constrained(
-    problem: Problem, weights: Floats, ceilings: Floats, clock: Clock, free: Codes, bound: float
-) -> tuple[Codes, float]:
-    """Settle whether the requirements can be met, then find the best schedule that meets them.
-
-    `free` is a good schedule that ignores them, and `bound` holds for every schedule.
-    """
-    axes = np.eye(3)
-    searches = {k: Search(problem, axes[k], 0, problem.most, clock) for k in (1, 2)}
-    seeds = [problem.idle, free, *(search.optimum() for search in searches.values())]
-    most_reliable, most_available = (problem.losses(codes) for codes in seeds[2:])
-    if most_reliable[1] > ceilings[1] or most_available[2] > ceilings[2]:
-        k = 1 if most_reliable[1] > ceilings[1] else 2
-        if searches[k].bound <= ceilings[k]:
-            raise InputError(
-                f"no schedule with {OBJECTIVES[k]} {math.exp(-ceilings[k]):.6g} was found or ruled "
-                f"out: ask for {_level(searches[k].limit)}, or give more time or fewer periods"
-            )
-        raise InfeasibleError(
-            f"no schedule has {OBJECTIVES[k]} {math.exp(-ceilings[k]):.6g}: the highest "
-            f"reliability is {_level(most_reliable[1])} and the highest availability is "
-            f"{_level(most_available[2])}"
-        )
-
-    def solver(objective: Floats, ceilings: Floats) -> Constrained:
-        result = Constrained(problem, objective, ceilings, clock)
-        for codes in seeds:
-            result.offer(codes)
-        return result
-
-    main = solver(weights, ceilings)
-    if main.value == math.inf:
-        available = solver(axes[2], np.array([math.inf, ceilings[1], math.inf]))
-        available.solve(enough=ceilings[2])
-        if available.value <= ceilings[2]:
-            main.offer(available.best)
-        else:
-            reliable = solver(axes[1], np.array([math.inf, math.inf, ceilings[2]]))
-            reliable.solve()
-            asked = np.exp(-ceilings)
-            wanted = f"reliability {asked[1]:.6g} and availability {asked[2]:.6g}"
-            reachable = (
-                f"that reliability allows an availability of {_level(available.value)}, and "
-                f"that availability a reliability of {_level(reliable.value)}"
-            )
-            if available.bound > ceilings[2] or reliable.bound > ceilings[1]:
-                raise InfeasibleError(f"no schedule has both {wanted}: {reachable}")
-            if reliable.value > ceilings[1]:
-                raise InputError(
-                    f"time_limit ran out before a schedule with {wanted} was found or ruled "
-                    f"out: so far, {reachable}"
-                )
-            main.offer(reliable.best)
-    clock.measure = lambda: _gap(main.value, main.bound)
-    main.spans[0].bound = bound
-    main.solve()
-    return main.best, main.bound
-
-
-def _level(loss: float) -> str:
-    """A reliability or an availability, rounded down so that asking for it succeeds."""
-    if loss > 600:
-        return f"exp(−{loss:.6g})"
-    step = 10.0 ** (math.floor(-loss / math.log(10)) - 5)
-    return f"{math.floor(math.exp(-loss) / step) * step:.6g}"

@@ -22,7 +22,12 @@ from mtlib.result import Result
 from mtlib.schedule.machine.actions import SYMBOLS, action_codes
 from mtlib.schedule.machine.definition import Machine
 from mtlib.schedule.machine.evaluation import evaluate
-from mtlib.schedule.machine.objectives import OBJECTIVES, weights_of
+from mtlib.schedule.machine.objectives import (
+    AVAILABILITY,
+    OBJECTIVES,
+    RELIABILITY,
+    weights_of,
+)
 
 __all__ = ["Solution", "linear_model", "nonlinear_model", "set_actions", "solve"]
 
@@ -141,10 +146,10 @@ def linear_model(
     The other arguments are those of `optimize`.
     """
     weights = weights_of(objective)
-    levels = {1: min_reliability, 2: min_availability}
-    for k, level in levels.items():
-        number(f"min_{OBJECTIVES[k]}", level, at_least=0, at_most=1)
-    ceilings = {k: -math.log(level) for k, level in levels.items() if level > 0}
+    levels = {RELIABILITY: min_reliability, AVAILABILITY: min_availability}
+    for loss, level in levels.items():
+        number(f"min_{OBJECTIVES[loss]}", level, at_least=0, at_most=1)
+    ceilings = {loss: -math.log(level) for loss, level in levels.items() if level > 0}
     criteria = np.vstack([weights, np.eye(3)[list(ceilings)]])
     lives = dict(_lives(machine, criteria, max_maintenances))
     starting, ending, acting = defaultdict(list), defaultdict(list), defaultdict(list)

@@ -2,30 +2,33 @@
 
 import math
 import zlib
-from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.special import expit
 
 from mtlib.schedule._front import boxes
+from mtlib.schedule._search.listing import Listing
 from mtlib.schedule._search.problem import Problem
 from mtlib.schedule.machine.actions import Codes
 from mtlib.schedule.machine.evaluation import losses, paid_shutdowns
-from mtlib.schedule.machine.objectives import Floats
+from mtlib.schedule.machine.objectives import COST, Floats
 
 FAR = 1e150  # the top of a box that is open in some direction
 
 
 def _lattice() -> tuple[Floats, NDArray[np.bool_]]:
-    """Weights that sum to 1, and a coarse subset of them. The first three take one each."""
+    """Weightings that sum to 1, and which of them make a coarse subset.
+
+    The first three count one objective each. Reliability's weight has the finest steps.
+    """
     reliability = np.append(0, expit(np.arange(-7, 7, 0.05)))[:, None]
     cost = np.concatenate([[0, 1], expit(np.linspace(-2.8, 2.8, 9))])  # its share of the rest
     rest = 1 - reliability
     shares = np.stack(np.broadcast_arrays(rest * cost, reliability, rest * (1 - cost)), axis=-1)
     coarse = np.zeros(shares.shape[:2], bool)
     coarse[::4, :2] = coarse[::4, 2::2] = True
+    # The first two shares are availability alone and cost alone, which the identity has already.
     return np.vstack([np.eye(3), shares.reshape(-1, 3)[2:]]), np.append(True, coarse)
 
 
@@ -33,9 +36,10 @@ LATTICE, COARSE = _lattice()
 
 
 class Archive:
-    """Tables are by [k, j]: k paid shutdowns, and the j-th weights of the lattice.
+    """The points found, the boxes that they leave, and the planes proven.
 
-    The weights are scaled for objectives of the `typical` sizes.
+    Tables are by [shutdowns, weighting]: a number of paid shutdowns, and a row of `weights`.
+    Those are the lattice's, scaled for objectives of the `typical` sizes.
     """
 
     def __init__(self, problem: Problem, typical: Floats):
@@ -46,50 +50,52 @@ class Archive:
         self.size = 0  # bytes
         self.corners = np.full((1, 3), FAR)  # of the boxes that the points leave uncovered
 
-        downtime = problem.downtime_cost * np.arange(problem.most + 1)
-        self.downtime = np.outer(downtime, self.weights[:, 0])
-        self.lowest = np.zeros(self.downtime.shape)  # no schedule's value is under this
-        self.known = np.full(self.downtime.shape, math.inf)  # some schedule's is this or less
+        downtime = problem.downtime_cost * np.arange(problem.max_shutdowns + 1)
+        self.downtime = np.outer(downtime, self.weights[:, COST])
+        self.proven = np.zeros(self.downtime.shape)  # no schedule's value is under this
+        self.least_found = np.full(self.downtime.shape, math.inf)  # some schedule's is this or less
+        self.relaxed: set[int] = set()  # the weightings tried with every shutdown open
 
     def add(self, schedules: Codes) -> None:
         """Score some schedules, and keep those that nothing known dominates."""
         machine = self.problem.machine
         points = self.problem.losses(schedules)
-        counts = np.minimum(paid_shutdowns(machine, schedules), self.problem.most)
-        for k in np.unique(counts):
-            values = (points[counts == k] @ self.weights.T).min(axis=0)
-            later = values + (self.downtime[k:] - self.downtime[k])
-            self.known[k:] = np.minimum(self.known[k:], later)
+        counts = np.minimum(paid_shutdowns(machine, schedules), self.problem.max_shutdowns)
+        for shutdowns in np.unique(counts):
+            values = (points[counts == shutdowns] @ self.weights.T).min(axis=0)
+            with_more = values + (self.downtime[shutdowns:] - self.downtime[shutdowns])
+            self.least_found[shutdowns:] = np.minimum(self.least_found[shutdowns:], with_more)
         self.corners, used = boxes.carve(self.corners, points, 1.0)
         if used.any():
             self.scores.extend(losses(machine, schedules[used]))
-        for n in np.flatnonzero(used):
-            self.points.append(points[n])
-            self.packed.append(zlib.compress(schedules[n].tobytes(), 1))
+        for row in np.flatnonzero(used):
+            self.points.append(points[row])
+            self.packed.append(zlib.compress(schedules[row].tobytes(), 1))
             self.size += len(self.packed[-1]) + 500
 
-    def take(self, points: Floats, actions: Callable[[Any], Codes], tolerance: float) -> None:
+    def take(self, found: Listing, tolerance: float) -> None:
         """Add the schedules that are new by an eighth of the tolerance.
 
         Keeping more points than the tolerance needs makes the boxes shallower, and so the proof
         shorter.
         """
-        new = np.flatnonzero(boxes.carve(self.corners, points, 1 + tolerance / 8)[1])
+        new = np.flatnonzero(boxes.carve(self.corners, found.points, 1 + tolerance / 8)[1])
         batch = 1 + 1_000_000 // self.problem.idle.size
         for start in range(0, len(new), batch):
-            self.add(actions(new[start : start + batch]))
+            self.add(found.actions(new[start : start + batch]))
 
-    def prove(self, k: int, j: int, bound: float) -> None:
-        """Note a plane for `k` shutdowns. With fewer, only their cost can be saved."""
-        fewer = bound * (1 - 1e-10) - (self.downtime[k, j] - self.downtime[: k + 1, j])
-        self.lowest[: k + 1, j] = np.maximum(self.lowest[: k + 1, j], fewer)
+    def prove(self, shutdowns: int, weighting: int, bound: float) -> None:
+        """Note a plane for this many shutdowns. With fewer, only their cost can be saved."""
+        up_to = np.s_[: shutdowns + 1, weighting]
+        saved = self.downtime[shutdowns, weighting] - self.downtime[up_to]
+        self.proven[up_to] = np.maximum(self.proven[up_to], bound * (1 - 1e-10) - saved)
 
-    def depth(self, tops: Floats, k: int) -> Floats:
-        """The factor by which each box must shrink to lie under a plane for `k` shutdowns."""
-        return boxes.nearest(tops, self.weights, self.lowest[k])[1]
+    def depth(self, corners: Floats, shutdowns: int) -> Floats:
+        """The factor by which each box must shrink to lie under a plane for this many shutdowns."""
+        return boxes.nearest_planes(corners, self.weights, self.proven[shutdowns])[1]
 
-    def doubtful(self, tops: Floats, k: int, seen: int, tolerance: float) -> Floats:
+    def doubtful(self, corners: Floats, shutdowns: int, seen: int, tolerance: float) -> Floats:
         """What is left of the boxes, given the planes and the points after the first `seen`."""
-        if news := self.points[seen:]:
-            tops = boxes.carve(tops, np.array(news) / (1 + tolerance), 1.0)[0]
-        return tops[self.depth(tops, k) > 1]
+        if new_points := self.points[seen:]:
+            corners = boxes.carve(corners, np.array(new_points) / (1 + tolerance), 1.0)[0]
+        return corners[self.depth(corners, shutdowns) > 1]

@@ -16,4 +16,6 @@ label
     One way for a component to reach a period: its age, and its value so far.
 bound
     A number that no value in question is below.
+
+In loops, `i` is a component and `t` a period, as in the paper. Both count from 0.
 """

@@ -1,72 +1,26 @@
 """Exact forward steps. A label is one way for a component to reach a period: an age and a value.
 
 With a shape above 1 a younger component is never worse off, so a label is kept only if it is
-cheaper than every younger one. Labels are stored from young to old.
+cheaper than every younger one. Labels are rows of one table, stored from young to old. An array of
+*edges* says where each component's labels start, and where the last component's end.
 """
 
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from mtlib.schedule._search.bounds import CLOSED
-from mtlib.schedule._search.compiled import compiled, inlined, inner
-from mtlib.schedule.machine.actions import IDLE, MAINTAIN, REPLACE, Codes
-from mtlib.schedule.machine.objectives import Floats
+from mtlib.schedule._search.compiled import compiled, inner
+from mtlib.schedule._search.wear import CELL, FAILURES, UNAVAILABLE, UP, Wear, recall
+from mtlib.schedule.machine.actions import IDLE, MAINTAIN, REPLACE
+from mtlib.schedule.machine.objectives import AVAILABILITY, COST, RELIABILITY, Floats
 
 Ints = NDArray[np.int64]
 
-# The columns of a label. Its link is 3 × the row of its parent + the action taken.
+# The columns of a label. LINK is 3 × the row of its parent + the action taken. PROSPECT is scratch.
 AGE, VALUE, LINK, PROSPECT = range(4)
-# The columns of the memo, after AGE: one period's failures, the age's cell on the grid and how far
-# up the cell it lies, and one period's −ln availability for each action.
-FAILURES, CELL, UP, UNAVAILABLE = range(1, 5)
 
 NOISE = 1 + 1e-13  # sums that differ by less differ only in the order of their terms
-
-
-class Wear(NamedTuple):
-    """The components that wear out, with a memo of the ages met lately.
-
-    Powers and logarithms would otherwise take most of the time, and the same few ages recur.
-    """
-
-    parts: NDArray[Any]
-    ages: Floats  # those of the grid
-    memo: Floats  # [component, slot, column]
-
-
-def make_wear(parts: NDArray[Any], ages: Floats) -> Wear:
-    """An empty memo, of at most 64 MB."""
-    slots = 2 ** min(11, int(np.log2(1e6 / (len(parts) + 1))))
-    return Wear(parts, ages, np.full((len(parts), slots, 8), -1.0))
-
-
-@inner
-def learn(part: Any, ages: Floats, age: float, entry: Floats) -> None:
-    """Work out one entry of the memo (Eqs. 11 and 18)."""
-    failures = part.rate * ((age + 1) ** part.shape - age**part.shape)
-    entry[AGE], entry[FAILURES] = age, failures
-    lost = part.replacement_time * failures
-    entry[UNAVAILABLE + IDLE] = np.log1p(lost)
-    entry[UNAVAILABLE + MAINTAIN] = np.log1p(lost + part.maintenance_time)
-    entry[UNAVAILABLE + REPLACE] = np.log1p(lost + part.replacement_time)
-    j, top = 0, len(ages) - 1
-    while top - j > 1:
-        middle = (j + top) // 2
-        j, top = (middle, top) if ages[middle] <= age else (j, middle)
-    power = max(1.0, part.shape - 1)
-    low, high = ages[j] ** power, ages[j + 1] ** power
-    entry[CELL], entry[UP] = j, min(1.0, (age**power - low) / (high - low))
-
-
-@inlined
-def recall(parts: NDArray[Any], ages: Floats, memo: Floats, i: int, age: float) -> int:
-    """The slot of the memo that holds this age of component `i`."""
-    slot = int(age * 40503) & (memo.shape[1] - 1)
-    if memo[i, slot, AGE] != age:
-        learn(parts[i], ages, age, memo[i, slot])
-    return slot
 
 
 @compiled
@@ -75,9 +29,9 @@ def with_room(rows: Floats, size: int) -> Floats:
     if len(rows) >= size:
         return rows
     larger = np.empty((2 * size, rows.shape[1]))
-    for n in range(len(rows)):
+    for row in range(len(rows)):
         for column in range(rows.shape[1]):
-            larger[n, column] = rows[n, column]
+            larger[row, column] = rows[row, column]
     return larger
 
 
@@ -87,44 +41,46 @@ def advance(
 ) -> None:
     """Take labels through one period, for the components from `lowest` up.
 
-    The c-th component's labels are ``rows[old[c]:old[c + 1]]``. Their successors are written
-    from row ``new[0]``, and `new` is filled in to match.
+    `old` holds the edges of their labels. The successors are written from row ``new[0]``, and the
+    other edges in `new` are filled in to match.
     """
     parts, ages, memo = wear
     end = new[0]
-    for c in range(len(old) - 1):
-        i, first, last = lowest + c, old[c], old[c + 1]
+    for edge in range(len(old) - 1):
+        i, first, last = lowest + edge, old[edge], old[edge + 1]
         part = parts[i]
-        per_failure = weights[0] * part.failure_cost + weights[1]
+        per_failure = weights[COST] * part.failure_cost + weights[RELIABILITY]
 
         cheapest = np.inf
         if may_act:  # one label for replacement: of equals, the one that has waited longest
-            for n in range(first, last):
-                slot = recall(parts, ages, memo, i, rows[n, AGE])
-                value = rows[n, VALUE] + per_failure * memo[i, slot, FAILURES]
-                value += weights[0] * part.replacement_cost
-                value += weights[2] * memo[i, slot, UNAVAILABLE + REPLACE]
+            for row in range(first, last):
+                slot = recall(parts, ages, memo, i, rows[row, AGE])
+                value = rows[row, VALUE] + per_failure * memo[i, slot, FAILURES]
+                value += weights[COST] * part.replacement_cost
+                value += weights[AVAILABILITY] * memo[i, slot, UNAVAILABLE + REPLACE]
                 if value <= cheapest * NOISE:
-                    rows[end, AGE], rows[end, VALUE], rows[end, LINK] = 0.0, value, 3 * n + REPLACE
+                    rows[end, AGE], rows[end, VALUE] = 0.0, value
+                    rows[end, LINK] = 3 * row + REPLACE
                     cheapest = value
             end += 1
 
         # Merge the idle and the maintained by age, keeping what beats everything younger.
-        idle, maintained = first, first if may_act else last
-        while idle < last:
-            n, action, age, price = idle, IDLE, rows[idle, AGE] + 1, 0.0
-            if maintained < last and part.keep * (rows[maintained, AGE] + 1) < age:
-                n, action, price = maintained, MAINTAIN, part.maintenance_cost
-                age, maintained = part.keep * (rows[n, AGE] + 1), maintained + 1
+        next_idle, next_maintained = first, first if may_act else last
+        while next_idle < last:
+            row, action, age, price = next_idle, IDLE, rows[next_idle, AGE] + 1, 0.0
+            if next_maintained < last and part.keep * (rows[next_maintained, AGE] + 1) < age:
+                row, action, price = next_maintained, MAINTAIN, part.maintenance_cost
+                age = part.keep * (rows[row, AGE] + 1)
+                next_maintained += 1
             else:
-                idle += 1
-            slot = recall(parts, ages, memo, i, rows[n, AGE])
-            value = rows[n, VALUE] + per_failure * memo[i, slot, FAILURES] + weights[0] * price
-            value += weights[2] * memo[i, slot, UNAVAILABLE + action]
+                next_idle += 1
+            slot = recall(parts, ages, memo, i, rows[row, AGE])
+            value = rows[row, VALUE] + per_failure * memo[i, slot, FAILURES] + weights[COST] * price
+            value += weights[AVAILABILITY] * memo[i, slot, UNAVAILABLE + action]
             if value < cheapest or (value == cheapest and action == IDLE):
-                rows[end, AGE], rows[end, VALUE], rows[end, LINK] = age, value, 3 * n + action
+                rows[end, AGE], rows[end, VALUE], rows[end, LINK] = age, value, 3 * row + action
                 cheapest, end = value, end + 1
-        new[c + 1] = end
+        new[edge + 1] = end
 
 
 @inner
@@ -134,91 +90,24 @@ def prune(
     """Bound the total that the labels lead to, and drop those that cannot stay under `limit`."""
     parts, ages, memo = wear
     total = 0.0
-    for c in range(len(edges) - 1):
-        i, least = lowest + c, np.inf
-        for n in range(edges[c], edges[c + 1]):
-            slot = recall(parts, ages, memo, i, rows[n, AGE])
-            j, up = int(memo[i, slot, CELL]), memo[i, slot, UP]
-            rows[n, PROSPECT] = rows[n, VALUE] + (1 - up) * to_go[i, t, j] + up * to_go[i, t, j + 1]
-            least = min(least, rows[n, PROSPECT])
-        for n in range(edges[c], edges[c + 1]):
-            rows[n, PROSPECT] -= least
+    for edge in range(len(edges) - 1):
+        i, least = lowest + edge, np.inf
+        for row in range(edges[edge], edges[edge + 1]):
+            slot = recall(parts, ages, memo, i, rows[row, AGE])
+            cell, up = int(memo[i, slot, CELL]), memo[i, slot, UP]
+            low, high = to_go[i, t, cell], to_go[i, t, cell + 1]
+            rows[row, PROSPECT] = rows[row, VALUE] + (1 - up) * low + up * high
+            least = min(least, rows[row, PROSPECT])
+        for row in range(edges[edge], edges[edge + 1]):
+            rows[row, PROSPECT] -= least  # what choosing this label would add to the total
         total += least
     if total <= limit:
         first = end = edges[0]
-        for c in range(len(edges) - 1):
-            for n in range(first, edges[c + 1]):
-                if rows[n, PROSPECT] <= limit - total:
-                    rows[end, AGE], rows[end, VALUE] = rows[n, AGE], rows[n, VALUE]
-                    rows[end, LINK] = rows[n, LINK]
+        for edge in range(len(edges) - 1):
+            for row in range(first, edges[edge + 1]):
+                if rows[row, PROSPECT] <= limit - total:
+                    rows[end, AGE], rows[end, VALUE] = rows[row, AGE], rows[row, VALUE]
+                    rows[end, LINK] = rows[row, LINK]
                     end += 1
-            first, edges[c + 1] = edges[c + 1], end
+            first, edges[edge + 1] = edges[edge + 1], end
     return total
-
-
-@inner
-def thin(rows: Floats, edges: Ints, most: int) -> float:
-    """Keep about `most` of one component's labels. Return the most that this can lose.
-
-    A label is dropped for a younger one that is nearly as cheap.
-    """
-    step = (rows[edges[0], VALUE] - rows[edges[1] - 1, VALUE]) / most
-    kept = edges[0]
-    for n in range(edges[0] + 1, edges[1]):
-        if rows[n, VALUE] < rows[kept, VALUE] - step:
-            kept += 1
-            for column in (AGE, VALUE, LINK):
-                rows[kept, column] = rows[n, column]
-    edges[1] = kept + 1
-    return step
-
-
-@compiled
-def best_plans(
-    wear: Wear, weights: Any, to_go: Floats, least: Floats, status: Codes, codes: Codes,
-    first: int, most_labels: int, budget: int,
-) -> tuple[int, float, float]:  # fmt: skip
-    """Fill `codes` with each component's best actions on given shutdowns, from the `first` on.
-
-    `least` and `to_go` are its bounds. They are nearly exact, so a limit just above is tried first.
-    Stops once `budget` labels are spent. Returns the next component, the value of the plans, and
-    how far that can be above the best: zero, unless a period had over `most_labels`.
-    """
-    rows, total, excess = np.empty((256, 4)), 0.0, 0.0
-    old, new = np.empty(2, np.int64), np.empty(2, np.int64)
-    for i in range(first, len(codes)):
-        if budget < 0:
-            return i, total, excess
-        margin, t, lost = 1e-4, 0, 0.0
-        while t < len(status):
-            if t == 0:
-                rows[0, AGE], rows[0, VALUE], new[0], new[1] = wear.parts[i].initial_age, 0.0, 0, 1
-            old[0], old[1], new[0] = new[0], new[1], new[1]
-            budget -= old[1] - old[0]
-            rows = with_room(rows, old[1] + 2 * (old[1] - old[0]) + 1)
-            advance(wear, weights, i, rows, old, new, status[t] != CLOSED)
-            t, limit = t + 1, least[i] * (1 + margin) if margin < 1 else np.inf
-            if prune(wear, to_go, t, i, rows, new, limit) > limit:
-                margin, t, lost = margin * 10, 0, 0.0
-            elif new[1] - new[0] > most_labels:
-                lost += thin(rows, new, most_labels // 2)
-        # The oldest label is the cheapest. Of equals, take the fewest actions, and the latest.
-        value, chosen, fewest = rows[new[1] - 1, VALUE], 0, len(status) + 1
-        for n in range(new[0], new[1]):
-            if rows[n, VALUE] <= value * NOISE:
-                actions = trace_back(rows, n, codes[i])
-                if actions < fewest:
-                    chosen, fewest = n, actions
-        trace_back(rows, chosen, codes[i])
-        total, excess = total + value, excess + max(0.0, min(lost, value - least[i]))
-    return len(codes), total, excess
-
-
-@inner
-def trace_back(rows: Floats, row: int, plan: Codes) -> int:
-    """Fill `plan` with the actions that led to a label of the last period. Return their number."""
-    actions = 0
-    for t in range(len(plan) - 1, -1, -1):
-        row, plan[t] = divmod(int(rows[row, LINK]), 3)
-        actions += plan[t] != IDLE
-    return actions

@@ -4,179 +4,183 @@ Weighted sums find only the convex hull of the front. The schedules behind it ar
 component lists its plans that are nearly best, and the lists are added up one at a time.
 """
 
-from typing import Any
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from mtlib.schedule._search.bounds import CLOSED
-from mtlib.schedule._search.compiled import compiled, inner
-from mtlib.schedule._search.dominance import ascending, undominated
-from mtlib.schedule._search.labels import (
-    CELL,
-    FAILURES,
-    NOISE,
-    UNAVAILABLE,
-    UP,
-    Ints,
-    Wear,
-    recall,
-    with_room,
-)
-from mtlib.schedule.machine.actions import IDLE, MAINTAIN, Codes
-from mtlib.schedule.machine.objectives import Floats
+from mtlib.schedule._search.bounds import bounds_on_pattern
+from mtlib.schedule._search.compiled import compiled, inlined, inner
+from mtlib.schedule._search.dominance import undominated
+from mtlib.schedule._search.labels import Ints, with_room
+from mtlib.schedule._search.near_best import BOUND, LINK, near_best_plans
+from mtlib.schedule._search.patterns import Search
+from mtlib.schedule.machine.actions import Codes
+from mtlib.schedule.machine.objectives import AVAILABILITY, COST, RELIABILITY, Floats
 
-# The columns of a row, after the three objectives. LINK is where the row came from.
-BOUND, LINK, AGE = 3, 4, 5
+# A sum has the columns of a plan, up to LINK: its parent's row × the number of plans + its plan's.
+COLUMNS = LINK + 1
 
 
-@compiled
-def list_options(
-    wear: Wear, weights: Any, to_go: Floats, least: Floats, pattern: Codes, limit: float, cap: int,
-) -> tuple[Floats, Ints, float]:  # fmt: skip
-    """Each component's efficient plans that can be part of a total under `limit`, best first.
+class Listing(NamedTuple):
+    """The schedules found on one pattern."""
 
-    Returns the labels, the range of each component's last ones, and the least total that was
-    lost by keeping only `cap` labels at a time.
+    points: Floats  # their losses
+    actions: Callable[[Any], Codes]  # gives the schedules behind chosen rows of `points`
+    lost: float  # a bound on the value of any that were left out for lack of room
+
+
+def list_schedules(
+    search: Search, pattern: Codes, directions: Floats, limits: Floats, cap: int
+) -> Listing:
+    """The efficient schedules on one pattern with ``directions @ losses < limits``.
+
+    The first direction must be the search's weights. A loss that no direction involves is
+    ignored, and given as zero. Each component lists at most `cap` plans.
     """
-    parts, ages, memo = wear
-    components, periods, total = len(parts), len(pattern), 0.0
-    for i in range(components):
-        total += least[i]
+    problem = search.problem
+    shutdowns = search.most
+    if search.fewest < search.most:
+        shutdowns = min(search.most, problem.paid(pattern))
+    shared = problem.constant.copy()
+    shared[COST] += problem.downtime_cost * shutdowns
+    offsets, involved = directions @ shared, directions.any(axis=0)
+    room = limits - offsets
 
-    rows, new, order = np.empty((1024, 6)), np.empty((3 * cap, 6)), np.empty((2, 3 * cap), np.int64)
-    ranges, lost, last = np.empty((components, 2), np.int64), np.inf, 0
-    for i in range(components):
-        part, others = parts[i], total - least[i]
-        rows = with_room(rows, last + 1 + cap)
-        first, last = last, last + 1
-        rows[first, 0] = rows[first, 1] = rows[first, 2] = 0.0
-        rows[first, AGE] = part.initial_age
-        for t in range(periods):
-            if pattern[t] == CLOSED and t + 1 < periods:  # nothing to choose: just grow older
-                for n in range(first, last):
-                    slot = recall(parts, ages, memo, i, rows[n, AGE])
-                    rows[n, 0] += part.failure_cost * memo[i, slot, FAILURES]
-                    rows[n, 1] += memo[i, slot, FAILURES]
-                    rows[n, 2] += memo[i, slot, UNAVAILABLE + IDLE]
-                    rows[n, AGE] += 1
-                continue
+    least = bounds_on_pattern(problem.grid, search.steps, pattern, problem.scratch)
+    plans, ranges, lost_plans = near_best_plans(
+        problem.wear, search.weights, problem.scratch, least, pattern, room[0], cap
+    )
+    plans[:, :3] *= involved
+    sums, first, lost_sums = add_up(plans, ranges, directions, room, cap)
+    search.work += 2 * (len(plans) + len(sums)) + 500
 
-            count = 0
-            for n in range(first, last):
-                for action in range(1 if pattern[t] == CLOSED else 3):
-                    age, price = rows[n, AGE] + 1, 0.0
-                    if action == MAINTAIN:
-                        age, price = part.keep * age, part.maintenance_cost
-                    elif action != IDLE:
-                        age, price = 0.0, part.replacement_cost
-                    slot = recall(parts, ages, memo, i, rows[n, AGE])
-                    x = rows[n, 0] + part.failure_cost * memo[i, slot, FAILURES] + price
-                    y = rows[n, 1] + memo[i, slot, FAILURES]
-                    z = rows[n, 2] + memo[i, slot, UNAVAILABLE + action]
-                    slot = recall(parts, ages, memo, i, age)
-                    j, up = int(memo[i, slot, CELL]), memo[i, slot, UP]
-                    bound = others + weights[0] * x + weights[1] * y + weights[2] * z
-                    bound += (1 - up) * to_go[i, t + 1, j] + up * to_go[i, t + 1, j + 1]
-                    if bound < limit:
-                        new[count, 0], new[count, 1], new[count, 2] = x, y, z
-                        new[count, BOUND], new[count, LINK] = bound, 3 * n + action
-                        new[count, AGE] = age if t + 1 < periods else 0.0  # at the end, no matter
-                        count += 1
+    def actions(chosen: Any) -> Codes:
+        codes = _trace(plans, sums, first + np.asarray(chosen), len(ranges), pattern)
+        return problem.with_idle_parts(codes)
 
-            first, side = last, ascending(new, BOUND, count, order)
-            if last + count > len(rows):
-                rows = with_room(rows, last + count)
-            for rank in range(count):
-                n = order[side, rank]
-                for m in range(first, last):
-                    if (
-                        rows[m, AGE] <= new[n, AGE]
-                        and rows[m, 0] <= new[n, 0] * NOISE
-                        and rows[m, 1] <= new[n, 1] * NOISE
-                        and rows[m, 2] <= new[n, 2] * NOISE
-                    ):
-                        break
-                else:
-                    if last - first == cap:
-                        lost = min(lost, new[n, BOUND])
-                        break
-                    for column in range(6):
-                        rows[last, column] = new[n, column]
-                    last += 1
-        ranges[i, 0], ranges[i, 1] = first, last
-    return rows[:last], ranges, lost
+    points = sums[first:, :3] + shared * involved
+    return Listing(points, actions, min(lost_plans, lost_sums) + offsets[0])
+
+
+def like_first(patterns: Codes) -> NDArray[np.bool_]:
+    """Split distinct patterns in two, at the first period in which they differ."""
+    stops = patterns[:, np.argmax(patterns.max(axis=0) > patterns.min(axis=0))]
+    return stops == stops[0]
 
 
 @compiled
 def add_up(
-    options: Floats, ranges: Ints, sides: Floats, limits: Floats, cap: int
+    plans: Floats, ranges: Ints, directions: Floats, limits: Floats, cap: int
 ) -> tuple[Floats, int, float]:
-    """The efficient sums of an option for each component, with ``sides @ sum < limits``.
+    """The efficient sums of a plan for each component, with ``directions @ sum < limits``.
 
-    Returns the partial sums, the row at which the complete ones start, and the least value of the
-    first side that was lost by keeping a number of sums in proportion to `cap`.
+    Returns the partial sums, the row at which the complete ones start, and the least value in the
+    first direction that was lost by keeping a number of sums in proportion to `cap`.
     """
-    components, count = len(ranges), len(sides)
-    rest = np.zeros((components + 1, count))  # the least that components i and up add to a side
-    for i in range(components - 1, -1, -1):
-        for s in range(count):
-            least = np.inf
-            for n in range(ranges[i, 0], ranges[i, 1]):
-                least = min(least, dot(sides, s, options[n, 0], options[n, 1], options[n, 2]))
-            rest[i, s] = rest[i + 1, s] + least
+    components = len(ranges)
+    to_come = np.zeros((components + 1, len(directions)))
+    _least_to_come(plans, ranges, directions, to_come)
+    sort_by = np.int64(COST)
+    for direction in range(len(directions)):
+        if directions[direction, RELIABILITY] > 0:
+            sort_by = np.int64(RELIABILITY)
 
-    rows, new, first, last, lost = np.empty((256, 5)), np.empty((256, 5)), 0, 1, np.inf
-    rows[0, 0] = rows[0, 1] = rows[0, 2] = 0.0
-    sort_by = 0
-    for s in range(count):
-        sort_by |= sides[s, 1] > 0  # by reliability, unless it is ignored
+    sums, candidates, lost = np.empty((256, COLUMNS)), np.empty((256, COLUMNS)), np.inf
+    first, last = np.int64(0), np.int64(1)  # the sums up to this component are sums[first:last]
+    sums[0, COST] = sums[0, RELIABILITY] = sums[0, AVAILABILITY] = 0.0
     for i in range(components):
-        size = 0
-        for m in range(first, last):
-            if size + ranges[i, 1] - ranges[i, 0] > len(new):
-                new = with_room(new, size + ranges[i, 1] - ranges[i, 0])
-            for n in range(ranges[i, 0], ranges[i, 1]):  # from the best weighted value up
-                x, y = rows[m, 0] + options[n, 0], rows[m, 1] + options[n, 1]
-                z = rows[m, 2] + options[n, 2]
-                bound = dot(sides, 0, x, y, z) + rest[i + 1, 0]
-                if bound >= limits[0]:
-                    break
-                for s in range(1, count):
-                    if dot(sides, s, x, y, z) + rest[i + 1, s] >= limits[s]:
-                        break
-                else:
-                    new[size, 0], new[size, 1], new[size, 2] = x, y, z
-                    new[size, BOUND], new[size, LINK] = bound, m * len(options) + n
-                    size += 1
+        own, rest, count = ranges[i], to_come[i + 1], np.int64(0)
+        for row in range(first, last):
+            if count + own[1] - own[0] > len(candidates):
+                candidates = with_room(candidates, count + own[1] - own[0])
+            count = _extend(sums, row, plans, own, directions, rest, limits, candidates, count)
 
-        # If too many are efficient, keep the best of each run of neighbours.
-        order = undominated(new, size, sort_by)
-        following = ranges[i + 1, 1] - ranges[i + 1, 0] if i + 1 < components else 1
-        keep = min(32 * cap, 8 * cap * cap // max(1, following))
-        first, rows = last, with_room(rows, last + len(order))
-        for rank, n in enumerate(order):
-            place = first + (rank * keep // len(order) if len(order) > keep else rank)
-            if place < last:
-                lost = min(lost, max(rows[place, BOUND], new[n, BOUND]))
-            if place == last or new[n, BOUND] < rows[place, BOUND]:
-                for column in range(5):
-                    rows[place, column] = new[n, column]
-            last = place + 1
-    return rows[:last], first, lost
+        order = undominated(candidates, count, sort_by)
+        next_plans = ranges[i + 1, 1] - ranges[i + 1, 0] if i + 1 < components else 1
+        room = min(32 * cap, 8 * cap * cap // max(1, next_plans))
+        first, sums = last, with_room(sums, last + len(order))
+        last, left_out = _keep_a_spread(candidates, order, room, sums, first)
+        lost = min(lost, left_out)
+    return sums[:last], int(first), lost
 
 
 @inner
-def dot(sides: Floats, s: int, x: float, y: float, z: float) -> float:
-    """A point's position along side `s`."""
-    return sides[s, 0] * x + sides[s, 1] * y + sides[s, 2] * z
+def _along(directions: Floats, which: int, cost: float, failures: float, time: float) -> float:
+    """How far a point of three losses lies along one of the directions."""
+    total = directions[which, COST] * cost + directions[which, RELIABILITY] * failures
+    return total + directions[which, AVAILABILITY] * time
 
 
-def trace(options: Floats, sums: Floats, chosen: Ints, components: int, pattern: Codes) -> Codes:
+@inlined
+def _least_to_come(plans: Floats, ranges: Ints, directions: Floats, to_come: Floats) -> None:
+    """Fill ``to_come[i, direction]`` with the least that the components from `i` up can add."""
+    for i in range(len(ranges) - 1, -1, -1):
+        for direction in range(len(directions)):
+            least = np.inf
+            for plan in range(ranges[i, 0], ranges[i, 1]):
+                cost, failures = plans[plan, COST], plans[plan, RELIABILITY]
+                own = _along(directions, direction, cost, failures, plans[plan, AVAILABILITY])
+                least = min(least, own)
+            to_come[i, direction] = to_come[i + 1, direction] + least
+
+
+@inlined
+def _extend(
+    sums: Floats, row: int, plans: Floats, own: Ints,
+    directions: Floats, rest: Floats, limits: Floats, candidates: Floats, count: int,
+) -> int:  # fmt: skip
+    """Add each of a component's `own` plans to one sum. Return the new count of `candidates`.
+
+    A candidate must leave room, in every direction, for the `rest` of the components.
+    """
+    for plan in range(own[0], own[1]):
+        cost = sums[row, COST] + plans[plan, COST]
+        failures = sums[row, RELIABILITY] + plans[plan, RELIABILITY]
+        time = sums[row, AVAILABILITY] + plans[plan, AVAILABILITY]
+        bound = _along(directions, np.int64(0), cost, failures, time) + rest[0]
+        if bound >= limits[0]:
+            break  # the plans come best first
+        for direction in range(1, len(directions)):
+            reached = _along(directions, direction, cost, failures, time)
+            if reached + rest[direction] >= limits[direction]:
+                break
+        else:
+            candidates[count, COST], candidates[count, RELIABILITY] = cost, failures
+            candidates[count, AVAILABILITY] = time
+            candidates[count, BOUND], candidates[count, LINK] = bound, row * len(plans) + plan
+            count += 1
+    return count
+
+
+@inlined
+def _keep_a_spread(
+    candidates: Floats, order: Ints, room: int, sums: Floats, first: int
+) -> tuple[int, float]:
+    """Copy candidates to ``sums[first:]``: all, or the best of each of `room` runs of neighbours.
+
+    Returns the row after the last, and the least bound of those that were left out.
+    """
+    last, lost = first, np.inf
+    for rank in range(len(order)):
+        candidate = order[rank]
+        row = first + (rank * room // len(order) if len(order) > room else rank)
+        if row < last:
+            lost = min(lost, max(sums[row, BOUND], candidates[candidate, BOUND]))
+        if row == last or candidates[candidate, BOUND] < sums[row, BOUND]:
+            for column in range(COLUMNS):
+                sums[row, column] = candidates[candidate, column]
+        last = row + 1
+    return last, lost
+
+
+def _trace(plans: Floats, sums: Floats, chosen: Ints, components: int, pattern: Codes) -> Codes:
     """The actions behind the chosen rows of `sums`, by [schedule, component, period]."""
-    plans = np.empty((len(chosen), components), np.int64)
+    labels = np.empty((len(chosen), components), np.int64)
     for i in reversed(range(components)):
-        chosen, plans[:, i] = np.divmod(sums[chosen, LINK].astype(np.int64), len(options))
+        chosen, labels[:, i] = np.divmod(sums[chosen, LINK].astype(np.int64), len(plans))
     codes = np.zeros((len(chosen), components, len(pattern)), np.int8)
-    for t in (-1, *np.flatnonzero(pattern)[::-1]):
-        plans, codes[..., t] = np.divmod(options[plans, LINK].astype(np.int64), 3)
+    for t in (-1, *np.flatnonzero(pattern)[::-1]):  # the only periods in which labels branch
+        labels, codes[..., t] = np.divmod(plans[labels, LINK].astype(np.int64), 3)
     return codes

@@ -5,12 +5,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from mtlib.schedule._search import bounds, labels
+from mtlib.schedule._search import bounds, wear
 from mtlib.schedule._search.bounds import CLOSED, OPEN, UNDECIDED
 from mtlib.schedule.machine.actions import Codes
 from mtlib.schedule.machine.definition import Machine
 from mtlib.schedule.machine.evaluation import own_losses, paid_shutdowns
-from mtlib.schedule.machine.objectives import Floats
+from mtlib.schedule.machine.objectives import COST, Floats
 
 MONEY = ("failure_cost", "maintenance_cost", "replacement_cost")
 BITS = 41  # that the search keeps of each number: a little over 12 digits
@@ -41,13 +41,14 @@ class Problem:
         self.status[[t - 1 for t in machine.planned_shutdowns]] = OPEN
         self.status[[t - 1 for t in machine.forbidden_periods]] = CLOSED
         self.status[-1] = CLOSED  # an action at the very end gains nothing
-        self.most = int((self.status == UNDECIDED).sum())  # paid shutdowns
-        self.all_open = np.minimum(self.status, OPEN)
+        self.max_shutdowns = int((self.status == UNDECIDED).sum())  # that have to be paid for
+        self.all_open = np.minimum(self.status, OPEN)  # the pattern with every shutdown allowed
 
         self.grid = bounds.make_grid(self.parts, periods)
-        self.wear = labels.make_wear(self.parts, self.grid.ages)
+        self.wear = wear.make_wear(self.parts, self.grid.ages)
         size = len(self.parts), periods + 1, len(self.grid.ages)
-        self.to_go, self.scratch = np.zeros(size), np.zeros(size)
+        self.to_go = np.zeros(size)  # bounds by [component, period, cell], at a region's prices
+        self.scratch = np.zeros(size)  # the same on one pattern, needed while the first are in use
 
         # How many plans of a component to list: few at first, and never so many that one compiled
         # step takes more than about a second.
@@ -63,14 +64,14 @@ class Problem:
     def losses(self, codes: Codes) -> Floats:
         """The losses of a schedule, or of a stack of them, in the search's units."""
         totals = own_losses(self.all_parts, codes)
-        totals[..., 0] += self.downtime_cost * paid_shutdowns(self.machine, codes)
+        totals[..., COST] += self.downtime_cost * paid_shutdowns(self.machine, codes)
         return totals
 
     def paid(self, pattern: Codes) -> int:
         """How many shutdowns of a pattern have to be paid for."""
         return int(np.count_nonzero((pattern == OPEN) & (self.status == UNDECIDED)))
 
-    def whole(self, codes: Codes) -> Codes:
+    def with_idle_parts(self, codes: Codes) -> Codes:
         """Schedules of the wearing components, with the others added."""
         result = np.zeros((*codes.shape[:-2], *self.idle.shape), np.int8)
         result[..., self.wearing, :] = codes

@@ -15,6 +15,9 @@ MAX_COMPONENTS = 10_000
 MAX_DECISIONS = 600_000  # components × periods
 MAX_AGE = 100_000  # periods
 
+REQUIRED = ("rate", "shape", "maintenance_cost", "replacement_cost", "failure_cost")
+OPTIONAL = ("maintenance_time", "replacement_time", "initial_age")
+
 # A component with time counted in periods. `keep` is the share of its age left by maintenance.
 PART = np.dtype(
     [
@@ -64,45 +67,53 @@ def checked_table(table: Any, defaults: dict[str, float], periods: int) -> pd.Da
         )
     whole_number("the number of components", len(table), at_least=1, at_most=MAX_COMPONENTS)
     whole_number("components × periods", len(table) * periods, at_most=MAX_DECISIONS)
-    required = ["rate", "shape", "maintenance_cost", "replacement_cost", "failure_cost"]
     if "characteristic_life" in table.columns and "rate" not in table.columns:
         table = table.assign(rate=np.nan)
-    if missing := [name for name in ["component", *required] if name not in table.columns]:
-        raise InputError(f"components has no column {', '.join(missing)}")
-    if table.columns.has_duplicates:
-        raise InputError(
-            f"components repeats column {table.columns[table.columns.duplicated()][0]}"
-        )
-    names = table["component"].reset_index(drop=True)
-    if names.isna().any():
-        raise InputError(f"the component in row {names.isna().argmax() + 1} has no name")
-    if names.duplicated().any():
-        raise InputError(f"component {names[names.duplicated()].tolist()[0]!r} is listed twice")
-
+    _check_headings(table.columns)
+    names = _checked_names(table["component"])
     if "characteristic_life" in table.columns:
         table = table.assign(rate=[_rate(row) for row in table.to_dict("records")])
 
-    checked = {"component": names}
-    for column in [*required, "maintenance_time", "replacement_time", "initial_age"]:
-        values = []
+    checked = pd.DataFrame({"component": names})
+    for column in (*REQUIRED, *OPTIONAL):
         cells = table[column] if column in table.columns else [None] * len(table)
-        for name, value in zip(names, cells, strict=True):
-            label = f"{column} of component {name!r}"
-            if column not in required and pd.isna(value) is True:
-                if column not in defaults:
-                    raise InputError(f"{label} is missing: give {column} in the table or for all")
-                value = defaults[column]
-            positive = column in ("shape", "replacement_cost")
-            values.append(number(label, value, at_least=0, above=0 if positive else None))
-        checked[column] = pd.Series(values)
-    result = pd.DataFrame(checked)
-    dearer = result["maintenance_cost"] > result["replacement_cost"]
+        checked[column] = [
+            _checked_cell(column, name, cell, defaults)
+            for name, cell in zip(names, cells, strict=True)
+        ]
+    dearer = checked["maintenance_cost"] > checked["replacement_cost"]
     if dearer.any():
         raise InputError(
             f"maintenance_cost of component {names[dearer].tolist()[0]!r} is above its "
             "replacement_cost, so maintenance would leave a negative age"
         )
-    return result
+    return checked
+
+
+def _check_headings(headings: pd.Index) -> None:
+    if missing := [name for name in ("component", *REQUIRED) if name not in headings]:
+        raise InputError(f"components has no column {', '.join(missing)}")
+    if headings.has_duplicates:
+        raise InputError(f"components repeats column {headings[headings.duplicated()][0]}")
+
+
+def _checked_names(column: pd.Series) -> pd.Series:
+    names = column.reset_index(drop=True)
+    if names.isna().any():
+        raise InputError(f"the component in row {names.isna().argmax() + 1} has no name")
+    if names.duplicated().any():
+        raise InputError(f"component {names[names.duplicated()].tolist()[0]!r} is listed twice")
+    return names
+
+
+def _checked_cell(column: str, name: Any, value: Any, defaults: dict[str, float]) -> float:
+    label = f"{column} of component {name!r}"
+    if column in OPTIONAL and pd.isna(value) is True:
+        if column not in defaults:
+            raise InputError(f"{label} is missing: give {column} in the table or for all")
+        value = defaults[column]
+    positive = column in ("shape", "replacement_cost")
+    return number(label, value, at_least=0, above=0 if positive else None)
 
 
 def _rate(row: Mapping[Any, Any]) -> Any:
@@ -122,7 +133,7 @@ def _rate(row: Mapping[Any, Any]) -> Any:
 def in_periods(components: pd.DataFrame, length: float, periods: int) -> NDArray[Any]:
     """The components as records, with one period as the unit of time."""
     parts = np.zeros(len(components), PART)
-    for name in ("rate", "shape", "failure_cost", "maintenance_cost", "replacement_cost"):
+    for name in REQUIRED:
         parts[name] = components[name]
     parts["keep"] = 1 - parts["maintenance_cost"] / parts["replacement_cost"]
     with np.errstate(all="ignore"):

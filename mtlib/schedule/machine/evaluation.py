@@ -17,7 +17,7 @@ from mtlib.schedule.machine.actions import (
     shutdown_periods,
 )
 from mtlib.schedule.machine.definition import Machine
-from mtlib.schedule.machine.objectives import Floats
+from mtlib.schedule.machine.objectives import COST, Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,7 +81,7 @@ def evaluate(machine: Machine, actions: Any) -> Evaluation:
 def losses(machine: Machine, codes: Codes) -> Floats:
     """Cost, −ln reliability and −ln availability, of one schedule or of a stack of them."""
     totals = own_losses(machine._parts, codes)
-    totals[..., 0] += machine.downtime_cost * paid_shutdowns(machine, codes)
+    totals[..., COST] += machine.downtime_cost * paid_shutdowns(machine, codes)
     return totals
 
 

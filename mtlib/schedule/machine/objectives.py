@@ -21,8 +21,8 @@ def weights_of(objective: object) -> Floats:
         raise InputError(f"give an objective's name, or weights by name, not {objective!r}")
     weights = np.zeros(3)
     for name, weight in objective.items():
-        k = OBJECTIVES.index(one_of("objective", name, OBJECTIVES))
-        weights[k] = number(f"the weight of {name}", weight, at_least=0)
+        place = OBJECTIVES.index(one_of("objective", name, OBJECTIVES))
+        weights[place] = number(f"the weight of {name}", weight, at_least=0)
     if not weights.any():
         raise InputError("at least one objective needs a weight above 0")
     return weights
