@@ -106,7 +106,9 @@ def of_shape(region: Region) -> list[str]:
 def of_bend(chosen: Likelihood, repairs: bool) -> list[str]:
     """Whether a line whose slope doubles or halves, or more, fits clearly better."""
     straight, sums = _freed(chosen), chosen.sums
-    if _failure_count(sums) < FEWEST_TO_COMPARE or not straight.has_peak:
+    # Exact ages that are few because they were rounded would favour a line that bends round them.
+    ages = sums.failures.x.size + sums.intervals.weight.sum()
+    if ages < FEWEST_TO_COMPARE or not straight.has_peak:
         return []
     x = np.r_[sums.failures.x, sums.intervals.x[1]]
     weight = np.r_[sums.failures.weight, sums.intervals.weight]

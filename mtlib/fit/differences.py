@@ -35,7 +35,7 @@ def group(lives: Lives, codes: Codes, units: Codes | None = None) -> int | None:
     if _only_ages_cut_up(lives.age, lives.weight, groups, deviance):
         return None
     deviance *= _few(failures.sum(), int(np.sum(failures > 0)))
-    deviance /= _scatter(lives, apart, units, names.size)
+    deviance /= _scatter(lives, pooled, apart, units, names.size)
     if _clear(deviance, names.size - 1) and np.ptp(apart.levels) > math.log(ALIKE):
         enough = failures >= min(3, failures.max())
         return int(names[np.argmax(np.where(enough, apart.levels, -np.inf))])
@@ -55,7 +55,7 @@ def trend(lives: Lives, codes: Codes, units: Codes | None = None) -> int:
     pooled = regress(lives)
     sloped = regress(lives, trend=_ranks(codes, lives.weight), start=pooled.shapes[0])
     deviance = 2 * (sloped.log_likelihood - pooled.log_likelihood) * _few(lives.failure_count, 2)
-    clear = _clear(deviance / _scatter(lives, sloped, units, 2), 1)
+    clear = _clear(deviance / _scatter(lives, pooled, sloped, units, 2), 1)
     return int(np.sign(sloped.slope)) if clear and 3 * abs(sloped.slope) > math.log(ALIKE) else 0
 
 
@@ -85,19 +85,26 @@ def mode(lives: Lives, codes: Codes) -> int | None:
         for own in (known & (codes == code) for code in chosen)
     ]
     stacked = Lives(*np.concatenate(each, axis=1))
-    deviance, steepest = _shapes(stacked, np.repeat(np.arange(chosen.size), codes.size), few=0.5)
+    deviance, steepest = _shapes(
+        stacked, np.repeat(np.arange(chosen.size), codes.size), ranked=True
+    )
     if _clear(deviance, chosen.size - 1) and not _only_ages_cut_up(ages, weight, modes, deviance):
         return int(chosen[steepest])
     return None
 
 
-def _shapes(lives: Lives, groups: Codes, few: float = 2) -> tuple[float, int]:
-    """The scaled deviance of one shape for all the groups, and the group with the highest."""
+def _shapes(lives: Lives, groups: Codes, ranked: bool = False) -> tuple[float, int]:
+    """The scaled deviance of one shape for all the groups, and the group with the highest.
+
+    Unless a test of ranks has agreed, a freak life or a few close ones could be all the evidence,
+    so the scaling is harsher.
+    """
     shared = regress(lives, groups)
     own = regress(lives, groups, own_shapes=True, start=shared.shapes[0])
     failures = lives.failures_by(groups)
     deviance = 2 * (own.log_likelihood - shared.log_likelihood)
-    deviance /= (1 + few * float(np.mean(1 / failures))) * max(1, own.shape_scatter)
+    deviance /= 1 + (0.5 if ranked else 2) * float(np.mean(1 / failures))
+    deviance /= max(1, own.shape_scatter, 1 if ranked else shared.shape_scatter)
     return deviance if own.shapes.max() > ALIKE * own.shapes.min() else 0, int(own.shapes.argmax())
 
 
@@ -111,15 +118,19 @@ def _few(failures: float, parameters: int) -> float:
     return 1 - (parameters + 2) / (2 * failures)
 
 
-def _scatter(lives: Lives, fitted: Regression, units: Codes | None, parameters: int) -> float:
+def _scatter(
+    lives: Lives, pooled: Regression, fitted: Regression, units: Codes | None, parameters: int
+) -> float:
     """How many times more the failures scatter than the regression expects, and at least 1."""
     if units is None:
-        return max(1, float(lives.weight @ fitted.residuals**2) / lives.failure_count)
+        # A freak life shows in the pooled fit, even if the other fit has a way to excuse it.
+        squares = max(float(lives.weight @ fit.residuals**2) for fit in (pooled, fitted))
+        return max(1, squares / lives.failure_count)
     count = np.unique(units).size
     if count <= parameters:
         return math.inf
-    squares = np.sum(np.bincount(units, lives.weight * fitted.residuals) ** 2)
-    return max(1, float(squares) / lives.failure_count * count / (count - parameters))
+    squares = float(np.sum(np.bincount(units, lives.weight * fitted.residuals) ** 2))
+    return max(1, squares / lives.failure_count * count / (count - parameters))
 
 
 def _commonest(failures: Floats, at_least: int) -> Codes:

@@ -80,9 +80,11 @@ def from_repairs(
             parts = rows.by("component")
             rows = parts[one_of("component", component, parts)]
         elif "component" in rows.frame and len(names := rows.frame["component"].unique()) > 1:
+            heading = repairs.attrs.get("headings", {}).get("component", "component")
             raise InputError(
                 f"the table covers {len(names)} components, among them {names[0]!r} and "
-                f"{names[1]!r}, but one fit describes one: keep the rows of one component"
+                f"{names[1]!r}, but one fit describes one: keep the rows of one component, "
+                f"such as with {splits.where(heading, str(names[0]))}"
             )
         return _power_law(rows, fixed_shape, confidence)
 

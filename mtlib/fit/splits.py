@@ -11,10 +11,9 @@ from mtlib.fit.rows import Rows
 
 
 def of_lifetimes(rows: Rows, lives: Lives) -> list[str]:
-    _, first, place = np.unique(
-        columns.file_rows(rows, "time"), return_index=True, return_inverse=True
-    )
-    merged = lives.take(first)._replace(weight=np.bincount(place, lives.weight).astype(float))
+    keys = np.array([columns.file_rows(rows, "time"), lives.lower, lives.upper])
+    first = np.flatnonzero(np.r_[True, np.any(keys[:, 1:] != keys[:, :-1], axis=0)])
+    merged = lives.take(first)._replace(weight=np.add.reduceat(lives.weight, first))
     aged = merged.age > 0
     lives = merged.take(aged)
     found = (_of_lives(column.take(first[aged]), lives) for column in columns.unused(rows, "time"))
@@ -73,7 +72,8 @@ def _of_histories(column: Column, lives: Lives, units: Codes) -> str | None:
     return (
         f"Column {column.heading!r} holds kinds of failure that come at clearly different ages, so "
         "one power law describes none of them. Fit one kind at a time, such as with "
-        f"{_where(column, code)}, and give each unit's end of observation for that kind too."
+        f"{where(column.heading, column.cell(code))}, and give each unit's end of observation "
+        "for that kind too."
     )
 
 
@@ -95,10 +95,10 @@ def _split(
         return (
             f"Column {column.heading!r} splits the {records} into groups that clearly differ, so "
             "one fit describes none of them. Fit one group at a time, such as with "
-            f"{_where(column, min(code, column.values.size - 1))}."
+            f"{where(column.heading, column.cell(min(code, column.values.size - 1)))}."
         )
     if measured and (rising := differences.trend(lives, codes, units)):
-        commonest = _where(column, int(np.bincount(codes).argmax()))
+        commonest = where(column.heading, column.cell(int(np.bincount(codes).argmax())))
         remedy = (
             f"Fit the rows that are like your case, such as with {commonest}."
             if grouped
@@ -120,5 +120,6 @@ def _quoted(text: str) -> str:
     return shlex.quote(text) if set(text) & set('"$`!\\') else f'"{text}"'
 
 
-def _where(column: Column, code: int) -> str:
-    return f"-p where {_quoted(f'{column.heading}={column.cell(code)}')}"
+def where(heading: str, cell: str) -> str:
+    """The option that keeps the rows with this cell."""
+    return f"-p where {_quoted(f'{heading}={cell}')}"

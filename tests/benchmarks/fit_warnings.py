@@ -10,7 +10,7 @@ import pandas as pd
 
 from mtlib import fit
 
-SIZES = (12, 40, 200)
+SIZES = (20, 100)
 
 
 def table(rng, lives, **columns):
@@ -114,10 +114,10 @@ def share(samples, n, words, draw, options=None):
 
 def main(samples):
     for title, cases in (("False alarms", FALSE_ALARMS), ("Found", POWER)):
-        print(f"\n| {title} |", *(f"{n} |" for n in SIZES), "\n|---|---|---|---|")
+        print(f"\n| {title} |", *(f"{n} |" for n in SIZES), "\n|---|---|---|")
         for name, *case in cases:
             print(f"| {name} |", *(f"{share(samples, n, *case):.1%} |" for n in SIZES), flush=True)
 
 
 if __name__ == "__main__":
-    main(int(sys.argv[1]) if sys.argv[1:] else 400)
+    main(int(sys.argv[1]) if sys.argv[1:] else 200)

@@ -168,7 +168,7 @@ def test_a_refusal_names_the_file_and_component():
     log.attrs["source"] = "log.csv"
     with pytest.raises(InputError, match=r"log\.csv, component 'pump': no finite fit"):
         fit.by_component(log)
-    with pytest.raises(InputError, match="covers 2 components"):
+    with pytest.raises(InputError, match=r'covers 2 components.*-p where "component=fan"'):
         fit.from_repairs(log)
 
 

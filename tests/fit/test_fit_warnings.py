@@ -219,3 +219,52 @@ def test_kinds_of_repair_that_come_at_different_ages():
     table = frame(age=np.r_[early, late], kind=np.repeat(["leak", "wear"], 15))
     assert '-p where "kind=wear"' in said(table)
     assert said(table.assign(kind=np.tile(["leak", "wear"], 15))) == ""
+
+
+def test_ages_rounded_to_a_few_values_are_no_bend():
+    assert said(frame(time=[100, 200, 300, 400], count=[3, 10, 45, 4]), "bend") == ""
+
+
+def test_two_lives_from_one_row_of_the_file_stay_two():
+    table = as_read(frame(time=SEALS + BEARINGS, kind=np.repeat(["a", "b"], 6)), "kind")
+    table.attrs["passed_over"]["rows"] = [0] * 6 + [1] * 6
+    assert said(table)
+
+
+def test_a_rank_within_groups_is_no_group():
+    lives = np.sort(np.random.default_rng(0).weibull(8, (6, 10))).ravel()
+    assert said(frame(time=lives, specimen=np.arange(60) % 10)) == ""
+
+
+def test_a_heading_can_say_that_numbers_are_labels():
+    lives = quantiles(stats.weibull_min(2), 40)
+    numbers = 9000 - 200 * np.arange(40) + np.random.default_rng(0).integers(0, 900, 40)
+    warning = said(frame(time=lives, SerialNo=numbers, speed=numbers))
+    assert "'speed'" in warning and "'SerialNo'" not in warning
+
+
+def test_an_amount_that_only_tells_failures_from_suspensions_is_no_trend():
+    table = suspended(quantiles(stats.weibull_min(2), 100))
+    spent = np.where(table.failed, 900, 100) + np.random.default_rng(1).uniform(0, 50, 100)
+    assert said(table.assign(spent=spent)) == ""
+
+
+def test_a_units_own_tally_of_failures_is_no_group():
+    rates = np.array([3, 3, 3, 30, 30, 30])
+    table = fleet(rates)
+    assert "'tally'" not in said(table.assign(tally=rates[table.unit]))
+
+
+def test_one_freak_life_does_not_split_the_rest():
+    lives = np.r_[quantiles(stats.weibull_min(4), 399), 20]
+    assert said(frame(time=lives, side=np.arange(400) % 2)) == ""
+
+
+def test_four_lives_in_two_pairs_prove_little():
+    assert said(frame(time=[100, 110, 160, 175], make=[*"aabb"])) == ""
+
+
+def test_modes_must_differ_in_the_order_of_their_ages_too():
+    """Two early failures happen to share a mode with later ones."""
+    table = frame(time=[2, 5, *WEAR, *np.add(WEAR, 3)], mode=[*"aa", *"a" * 8, *"b" * 8])
+    assert said(table) == ""
