@@ -1,5 +1,6 @@
 """Solve batches of cases on this machine's cores or on a Dask cluster."""
 
+import logging
 import queue
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -69,6 +70,7 @@ def _on_dask(paper: str, batches: list[Batch], address: str) -> Iterator[Iterato
         import distributed
     except ImportError:
         raise InputError("--scheduler needs Dask: install mtlib with its [dask] extra") from None
+    logging.getLogger("distributed.client").setLevel(logging.CRITICAL)  # it logs tracebacks
     try:
         client = distributed.Client(address, timeout=10)
     except (OSError, ValueError) as error:
@@ -81,8 +83,9 @@ def _on_dask(paper: str, batches: list[Batch], address: str) -> Iterator[Iterato
             try:
                 yield future.result()
             except Exception as error:  # a case's own error comes back as its row
+                cause = f"{type(error).__name__}: {error}".splitlines()[0]
                 raise ChildProcessError(
-                    f"the Dask cluster failed ({type(error).__name__}: {error}); see that each "
+                    f"the Dask cluster failed ({cause}); see that it is running and that each "
                     "worker has this mtlib, and run the same command to resume"
                 ) from None
 
