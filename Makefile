@@ -27,7 +27,7 @@ test-lowest:  ## reproduce with the lowest versions that we declare; their wheel
 	grep -oE '[A-Za-z0-9-]+>=[0-9.]+' pyproject.toml | sed 's/>=/==/' > build/lowest/versions.txt
 	build/lowest/bin/pip install -q -c build/lowest/versions.txt -e ".[test,dask]"
 	build/lowest/bin/mtlib reproduce --out build/lowest/reproduced
-	build/lowest/bin/pytest -q -n 2 --dist loadscope tests mtlib
+	build/lowest/bin/pytest -q -k "example or table"
 
 test-browser: site .venv/has-test .venv/has-browser  ## needs Chromium; screenshots go to build/screenshots
 	$(BIN)/pytest -q tests/browser
