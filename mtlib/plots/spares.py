@@ -6,12 +6,13 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter
+from scipy import stats
 
 from mtlib import lifetime, plots, spares
 from mtlib.lifetime import Floats, Lifetime
 from mtlib.spares.service import shortest_age
 
-__all__ = ["cost_curves", "service_curves"]
+__all__ = ["cost_curves", "service_curves", "sums_of_lives"]
 
 
 def _telling_ages(
@@ -110,4 +111,38 @@ def service_curves(
     ax.xaxis.set_major_locator(MaxNLocator(integer=True))
     ax.yaxis.set_major_formatter(PercentFormatter(1))
     ax.legend(loc="lower right")
+    return fig
+
+
+def sums_of_lives(
+    sums: Mapping[int, Floats], step: float, lead_time: float, time_unit: str
+) -> Figure:
+    """How long R units last, against the lead time, with the normal approximation.
+
+    Each sum is the chance of 0, 1, 2, ... steps. Its last entry, where no unit fails, is a spike.
+    """
+    fig, axes = plots.figure(len(sums), size=(7.5, 1.7 * len(sums) + 0.8), sharex=True, sharey=True)
+    unit = plots.plain(time_unit)
+    for ax, (point, chances) in zip(np.ravel(axes), sums.items(), strict=True):
+        times = step * np.arange(chances.size)
+        body, density = times[:-1], chances[:-1] / step
+        late = body < lead_time
+        style = {"fc": "none", "ec": plots.RED, "hatch": "////", "label": "order is late"}
+        ax.fill_between(body, density, where=late, **style)
+        ax.fill_between(body, density, where=~late, color=plots.SKY, label="order is in time")
+        arrow = {"arrowstyle": "<-", "color": "black", "shrinkA": 0, "shrinkB": 0}
+        top = 1.15 * density.max()
+        ax.annotate("", (times[-1], 0), (times[-1], top), arrowprops=arrow)
+        ax.text(times[-1], top, f"{chances[-1]:.0%}", ha="center", va="bottom", fontsize=9)
+        mean = times @ chances
+        normal = stats.norm(mean, np.sqrt((times - mean) ** 2 @ chances))
+        wide = np.linspace(*normal.interval(0.9999), 200)
+        ax.plot(wide, normal.pdf(wide), ":", color="black", label="normal approximation")
+        ax.axvline(lead_time, color=plots.GREY, linestyle="--", label="lead time L")
+        level = chances[round(lead_time / step) :].sum()
+        ax.set(title=f"R = {point}: service level {level:.1%}")
+        ax.set_ylim(0, max(ax.get_ylim()[1], 1.25 * top))
+    ax.set(xlabel=f"time that the R units last ({unit})", xlim=(lead_time / 2, None))
+    fig.supylabel(f"probability density (per {unit})", fontsize=10)
+    fig.legend(*ax.get_legend_handles_labels(), loc="outside upper center", ncols=4)
     return fig
