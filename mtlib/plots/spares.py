@@ -133,14 +133,14 @@ def sums_of_lives(
         arrow = {"arrowstyle": "<-", "color": "black", "shrinkA": 0, "shrinkB": 0}
         top = 1.15 * density.max()
         ax.annotate("", (times[-1], 0), (times[-1], top), arrowprops=arrow)
-        ax.text(times[-1], top, f"{chances[-1]:.0%}", ha="center", va="bottom", fontsize=9)
+        ax.text(times[-1], top, f"{chances[-1]:.0%}", ha="right", va="bottom", fontsize=9)
         mean = times @ chances
         normal = stats.norm(mean, np.sqrt((times - mean) ** 2 @ chances))
         wide = np.linspace(*normal.interval(0.9999), 200)
         ax.plot(wide, normal.pdf(wide), ":", color="black", label="normal approximation")
         ax.axvline(lead_time, color=plots.GREY, linestyle="--", label="lead time L")
         level = chances[round(lead_time / step) :].sum()
-        ax.set(title=f"R = {point}: service level {level:.1%}")
+        ax.set(title=f"R = {point}: service level {level:.2%}")
         ax.set_ylim(0, max(ax.get_ylim()[1], 1.25 * top))
     ax.set(xlabel=f"time that the R units last ({unit})", xlim=(lead_time / 2, None))
     fig.supylabel(f"probability density (per {unit})", fontsize=10)
