@@ -69,6 +69,8 @@ def test_an_unreachable_floor_says_what_is_reachable():
         optimal_plan(**PAPER | {"shape": 1, "repair_time": 100})
     with pytest.raises(InfeasibleError, match="short of 1"):
         optimal_plan(**PAPER | {"min_availability": 1})
+    with pytest.raises(InfeasibleError, match="so little wear-out"):
+        optimal_plan(**PAPER | {"shape": 1.001, "repair_time": 100})
 
 
 def test_bad_input_is_named():

@@ -174,9 +174,11 @@ def _equal_plan(e: Equipment, floor: float) -> Plan:
         counts, wear = np.arange(1, most + 1), _equal_wear(e, most)
         intervals, costs, _ = _best_intervals(e, counts, wear, floor, e.replacement_cost)
         if np.isnan(costs).all():
+            remedy = "frequent replacement reaches any level short of 1"
+            if floor < 1:
+                remedy = "with so little wear-out, only a vanishing interval would prevent enough"
             raise InfeasibleError(
-                f"availability {floor:.15g} cannot be reached, because repairs take time; "
-                "frequent replacement reaches any level short of 1"
+                f"availability {floor:.15g} cannot be reached, because repairs take time; {remedy}"
             )
         best = _cheapest(costs)
         gap = _gap(_bound_beyond(e, most, wear[-1], floor), costs[best])

@@ -136,7 +136,7 @@ def sums_of_lives(
         ax.text(times[-1], top, f"{chances[-1]:.0%}", ha="right", va="bottom", fontsize=9)
         mean = times @ chances
         normal = stats.norm(mean, np.sqrt((times - mean) ** 2 @ chances))
-        wide = np.linspace(*normal.interval(0.9999), 200)
+        wide = np.linspace(normal.ppf(5e-5), normal.isf(5e-5), 200)
         ax.plot(wide, normal.pdf(wide), ":", color="black", label="normal approximation")
         ax.axvline(lead_time, color=plots.GREY, linestyle="--", label="lead time L")
         level = chances[round(lead_time / step) :].sum()
