@@ -138,6 +138,11 @@ class Scorecard:
             "note": note.strip(),
         }
 
+    def missing(self, exhibit: str, quantity: str) -> None:
+        """Record a printed result that cannot be computed from our copy of the paper."""
+        self.score(exhibit, quantity, None)
+        self._scored[exhibit, quantity]["verdict"] = "missing"
+
     def verdict(self, exhibit: str, quantity: str) -> str:
         """The verdict on a result that has been scored, as `mtlib.show.table` takes its marks."""
         return self._scored[exhibit, quantity]["verdict"]
