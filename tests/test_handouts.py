@@ -57,3 +57,11 @@ def test_each_paper_is_an_assignment_and_none_is_overwritten(tmp_path, refusal):
     written = {path.relative_to(tmp_path).as_posix() for path in tmp_path.rglob("*.ipynb")}
     assert written == {f"course/source/{p}/{notebooks.file_name(p)}" for p in PAPERS}
     assert "--force" in refusal("student", "--nbgrader", "--out", "course")
+
+
+def test_a_courses_own_settings_are_kept_even_with_force(tmp_path):
+    words = ["student", "--nbgrader", "--force", "--out", str(tmp_path)]
+    settings = tmp_path / "nbgrader_config.py"
+    assert cli.main(words) == 0 and "timeout" in settings.read_text()
+    settings.write_text("mine")
+    assert cli.main(words) == 0 and settings.read_text() == "mine"

@@ -10,6 +10,12 @@ from mtlib.papers import PAPERS
 from mtlib.run import notebooks, output
 from mtlib.run.notebooks import tagged
 
+_SETTINGS = """\
+# nbgrader stops a cell after 30 seconds. The first search for a schedule compiles for longer.
+c = get_config()  # noqa: F821
+c.ExecutePreprocessor.timeout = 300
+"""
+
 
 def student(out: Path, force: bool, nbgrader: bool = False) -> str:
     """Write the notebooks without their solutions, or with them marked for nbgrader."""
@@ -23,6 +29,8 @@ def student(out: Path, force: bool, nbgrader: bool = False) -> str:
             output.refuse_to_overwrite(out / target for target in targets.values())
         for name, target in targets.items():
             notebooks.write(convert(notebooks.load(name)), stage / target)
+        if nbgrader and not (out / "nbgrader_config.py").exists():
+            (stage / "nbgrader_config.py").write_text(_SETTINGS, "utf-8")
     if nbgrader:
         return (
             f"Wrote {len(targets)} assignments, with their solutions, to {out / 'source'}.\n"
@@ -86,7 +94,7 @@ def _as_text(cell: NotebookNode) -> NotebookNode:
     pictures: dict[str, dict[str, str]] = {}
     if not tagged(cell, "hide-input", "hide-cell"):
         parts = [
-            "*This code is slow, so it is shown and not run.*",
+            "*This is part of a slow calculation, so it is shown and not run.*",
             f"```python\n{cell.source}\n```",
         ]
     for shown in cell.outputs:
