@@ -12,7 +12,7 @@ from playwright.sync_api import expect
 from samples import ROOT
 
 from mtlib.papers import PAPERS
-from mtlib.run import notebooks
+from mtlib.run import handouts, notebooks
 
 OPTIONS = [
     "--no-browser",
@@ -25,10 +25,19 @@ OPTIONS = [
 ]
 
 
+def slow_handout():
+    """A handout of a notebook in which every cell is slow."""
+    notebook = notebooks.load("guo")
+    for cell in notebook.cells:
+        cell.metadata["tags"] = ["slow"]
+    return handouts.for_students(notebook)
+
+
 @pytest.fixture(scope="module")
 def lab(tmp_path_factory):
     home, token = tmp_path_factory.mktemp("lab"), secrets.token_hex()
     shutil.copytree(ROOT / "notebooks", home / "notebooks")
+    notebooks.write(slow_handout(), home / "notebooks/handout.ipynb")
     as_root = ["--allow-root"] if hasattr(os, "geteuid") and os.geteuid() == 0 else []
     settings = {"HOME": str(home), "JUPYTER_RUNTIME_DIR": str(home), "JUPYTER_TOKEN": token}
     command = ["jupyter", "lab", *OPTIONS, *as_root]
@@ -61,3 +70,14 @@ def test_a_slider_redraws_the_figure(paper, lab, page, screenshots):
     expect(image).not_to_have_attribute("src", before[0], timeout=60_000)
     page.screenshot(path=screenshots / f"lab-{paper}.png")
     assert image.screenshot() != before[1]
+
+
+def test_a_handout_shows_what_its_slow_cells_made(lab, page, screenshots):
+    page.goto(lab.format("handout.ipynb"))
+    page.locator(".jp-RenderedMarkdown").first.wait_for(timeout=120_000)
+    first = next(i for i, cell in enumerate(slow_handout().cells) if "attachments" in cell)
+    page.evaluate(f"jupyterapp.shell.currentWidget.content.scrollToItem({first}, 'center')")
+    picture = page.locator('.jp-RenderedMarkdown img[src^="data:image/png"]').first
+    picture.scroll_into_view_if_needed(timeout=60_000)
+    page.screenshot(path=screenshots / "lab-handout.png")
+    assert picture.evaluate("image => image.naturalWidth") > 0

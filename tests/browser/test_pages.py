@@ -64,7 +64,7 @@ def test_a_report(paper, page, screenshots, mtlib_command, tmp_path):
 def test_maths_is_typeset_and_solutions_unfold(page):
     page.goto((SITE / "notebooks/1_lim_park.html").as_uri())
     page.locator("mjx-container").first.wait_for()
-    answer = page.get_by_text("The mean service is 1.5")
+    answer = page.get_by_text("# Solution", exact=True).first
     assert not answer.is_visible()
     page.get_by_text("Show the solution").first.click()
     assert answer.is_visible()
