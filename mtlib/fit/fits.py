@@ -14,12 +14,10 @@ from mtlib.fit import adequacy
 from mtlib.fit.families import Exponential, Life, Weibull
 from mtlib.fit.forms import in_range
 from mtlib.fit.likelihood import Likelihood
-from mtlib.fit.lives import Flags, Floats, Histories, Lives
+from mtlib.fit.lives import Floats, Histories, Lives
 from mtlib.fit.region import Interval, Region
 from mtlib.fit.sums import sums
 from mtlib.result import Result
-
-MAX_LISTED = 10_000_000
 
 #: Gives the warnings that come from the table and not from the fit. It is called when needed.
 TableWarnings = Callable[[], list[str]]
@@ -34,39 +32,33 @@ class PowerLaw(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class _Fit(Result):
-    _region: Region = field(repr=False)
-    _table_warnings: TableWarnings = field(repr=False)
-    lives: Lives = field(repr=False)
+    _likelihood: Likelihood = field(repr=False)
+    _table_warnings: TableWarnings = field(repr=False, kw_only=True)
+    #: The records in full, with their entry ages, bounds and counts.
+    lives: Lives = field(repr=False, kw_only=True)
 
     @property
     def shape_is_fixed(self) -> bool:
         """Whether the shape was given, or is the exponential's, and so was not estimated."""
-        return self._region.likelihood.fixed_shape is not None
+        return self._likelihood.fixed_shape is not None
 
-    @property
-    def failures(self) -> Floats:
-        """The age of each failure, in order. For one between two ages, it is the later."""
-        return self._listed(self.lives.failed)
-
-    def _listed(self, rows: Flags) -> Floats:
-        counts = self.lives.weight[rows]
-        if counts.sum() > MAX_LISTED:
-            raise InputError(f"{counts.sum():,.0f} ages are too many to list: use the fit's lives")
-        return np.sort(np.repeat(self.lives.age[rows], counts.astype(int)))
+    @cached_property
+    def _region(self) -> Region:
+        return Region(self._likelihood, self.as_dict()["confidence"])
 
     def _at(self, confidence: float | None) -> Region:
         own = confidence is None or confidence == self._region.confidence
-        return self._region if own else Region(self._region.likelihood, confidence or 0)
+        return self._region if own else Region(self._likelihood, confidence or 0)
 
     def _hazards(self, ages: ArrayLike, since: float, shape: float, log_scale: float) -> Floats:
         with np.errstate(all="ignore"):
             x = np.log(np.append(ages, since)) - log_scale
-            hazards = np.exp(self._region.likelihood.family.log_cumulative(x, shape))
+            hazards = np.exp(self._likelihood.family.log_cumulative(x, shape))
             return np.asarray(hazards[:-1] - hazards[-1]).reshape(np.shape(ages))
 
     def cumulative_hazard(self, ages: ArrayLike, *, since: float = 0) -> Floats:
         """The fitted hazard from age `since` to `ages`: for a power law, the expected failures."""
-        best = self._region.likelihood
+        best = self._likelihood
         return self._hazards(ages, since, best.shape, best.log_scale)
 
     def band(
@@ -91,25 +83,23 @@ class LifeFit(_Fit):
     confidence: float
     failure_count: int
     suspension_count: int
+    #: The ages in order, one for each row whatever its count. Of two bounds, it is the later.
+    failures: Floats = field(repr=False)
+    suspensions: Floats = field(repr=False)
 
     @property
     def family(self) -> str:
         """One of weibull, lognormal, gamma and exponential."""
-        return self._region.likelihood.family.name
+        return self._likelihood.family.name
 
     @property
     def distribution(self) -> Any:
         """The fitted life as a frozen SciPy distribution."""
-        return self._region.likelihood.family(self.shape, self.scale).distribution
-
-    @property
-    def suspensions(self) -> Floats:
-        """The age of each suspension, in order."""
-        return self._listed(~self.lives.failed)
+        return self._likelihood.family(self.shape, self.scale).distribution
 
     @cached_property
     def _rivals(self) -> list[Likelihood]:
-        return adequacy.rivals(self._region.likelihood)
+        return adequacy.rivals(self._likelihood)
 
     @property
     def families(self) -> pd.DataFrame:
@@ -121,9 +111,9 @@ class LifeFit(_Fit):
         """Sentences on whatever in the records casts doubt on this fit."""
         return [
             *self._table_warnings(),
-            *adequacy.of_family(self._region.likelihood, self._rivals),
+            *adequacy.of_family(self._likelihood, self._rivals),
             *adequacy.of_shape(self._region),
-            *adequacy.of_bend(self._region.likelihood, repairs=False),
+            *adequacy.of_bend(self._likelihood, repairs=False),
         ]
 
     def plausible(self, confidence: float = 0.95, count: int = 12) -> list[Life]:
@@ -131,7 +121,7 @@ class LifeFit(_Fit):
 
         The region's projections are the profile intervals. Each pair has a ``distribution``.
         """
-        family = self._region.likelihood.family
+        family = self._likelihood.family
         return [
             family(shape, in_range("scale at the edge of the confidence region", log_scale))
             for shape, log_scale in self._at(confidence).edge(count)
@@ -153,6 +143,8 @@ class PowerLawFit(_Fit):
     confidence: float
     failure_count: int
     unit_count: int
+    #: The ages in order, one for each row whatever its count.
+    failures: Floats = field(repr=False)
     ends: Floats = field(repr=False)
 
     @cached_property
@@ -161,7 +153,7 @@ class PowerLawFit(_Fit):
         return [
             *self._table_warnings(),
             *adequacy.of_shape(self._region),
-            *adequacy.of_bend(self._region.likelihood, repairs=True),
+            *adequacy.of_bend(self._likelihood, repairs=True),
         ]
 
     def plausible(self, confidence: float = 0.95, count: int = 12) -> list[PowerLaw]:
@@ -184,9 +176,9 @@ def fit_life(
 ) -> LifeFit:
     region = Region(_peaked(lives, family, fixed_shape), confidence)
     return LifeFit(
-        region,
-        table_warnings,
-        lives,
+        region.likelihood,
+        _table_warnings=table_warnings,
+        lives=lives,
         shape=region.likelihood.shape,
         scale=in_range("scale", region.likelihood.log_scale),
         shape_interval=region.shape_interval,
@@ -194,6 +186,8 @@ def fit_life(
         confidence=region.confidence,
         failure_count=lives.failure_count,
         suspension_count=int(lives.weight @ ~lives.failed),
+        failures=np.sort(lives.upper[lives.failed]),
+        suspensions=np.sort(lives.lower[~lives.failed]),
     )
 
 
@@ -208,10 +202,11 @@ def fit_power_law(
     shape = region.likelihood.shape
     ends = np.zeros(histories.units.max() + 1)
     np.maximum.at(ends, histories.units, lives.lower)
+    listed = lives.take(np.unique(histories.rows, return_index=True)[1])
     return PowerLawFit(
-        region,
-        table_warnings,
-        lives,
+        region.likelihood,
+        _table_warnings=table_warnings,
+        lives=lives,
         rate=in_range("rate", -shape * region.likelihood.log_scale),
         shape=shape,
         rate_interval=region.interval(lambda b, log_scale: -b * log_scale),
@@ -219,6 +214,7 @@ def fit_power_law(
         confidence=region.confidence,
         failure_count=lives.failure_count,
         unit_count=ends.size,
+        failures=np.sort(listed.upper[listed.failed]),
         ends=np.sort(ends),
     )
 

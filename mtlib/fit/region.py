@@ -85,7 +85,8 @@ class Region:
                 return -sign * value(0)
             step = math.pi / 4
             near = min((k * step for k in range(5)), key=value)
-            found = optimize.fminbound(value, near - step, near + step, xtol=1e-4, full_output=True)
+            ends = max(near - step, 0), min(near + step, math.pi)
+            found = optimize.fminbound(value, *ends, xtol=1e-4, full_output=True)
             return float(-sign * found[1])
 
         with np.errstate(over="ignore"):
@@ -108,7 +109,7 @@ class Region:
             return [(fit.shape, self._log_scale(section, float(up))) for up in ups]
         for angle in (2 * math.pi * k / count for k in range(count)):
             shape = self._finite(self._shape(self.radius * math.cos(angle)))
-            up = self.radius * math.sin(angle)
+            up = -self.radius * math.sin(angle)
             points.append((shape, self._log_scale(fit.section(shape), up)))
         return points
 

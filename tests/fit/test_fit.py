@@ -110,6 +110,12 @@ def test_rate_interval_is_where_the_profile_likelihood_falls():
         assert top == approx(likelihood(wear.rate, wear.shape) - HALF_CHI2)
 
 
+def test_rate_interval_reaches_as_far_as_the_edge_of_a_thin_region():
+    wear = fit.power_law([[4100, 8800, 9500], [6200]], ends=[9500, 7000])
+    rates = [pair.rate for pair in wear.plausible(count=1000)]
+    assert np.divide([min(rates), max(rates)], wear.rate_interval) == approx(1, rel=2e-3)
+
+
 def test_plausible_pairs_lie_on_the_edge_and_span_the_intervals():
     life = fit.weibull(*NIST)
     floor = log_likelihood(life.shape, life.scale) - HALF_CHI2
