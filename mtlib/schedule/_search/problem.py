@@ -35,7 +35,9 @@ class Problem:
         self.wearing = (self.all_parts["shape"] > 1) & (self.all_parts["rate"] > 0)
         self.parts = self.all_parts[self.wearing]
         self.idle = np.zeros((len(self.wearing), periods), np.int8)
-        self.constant = own_losses(self.all_parts[~self.wearing], self.idle[~self.wearing])
+        self.constant = np.zeros(3)
+        if not self.wearing.all():
+            self.constant = own_losses(self.all_parts[~self.wearing], self.idle[~self.wearing])
 
         self.status = np.full(periods, UNDECIDED if machine.downtime_cost else OPEN, np.int8)
         self.status[[t - 1 for t in machine.planned_shutdowns]] = OPEN
