@@ -11,7 +11,6 @@ import threading
 import time
 from collections.abc import Callable
 from concurrent.futures import Future
-from contextlib import suppress
 from numbers import Real
 from queue import Empty, SimpleQueue
 from typing import Any, TypeVar
@@ -92,8 +91,10 @@ class Clock:
 
     def _next_report(self) -> tuple[float, float] | None:
         while True:
-            with suppress(Empty):
+            try:
                 return self.reports.get(timeout=0.1)  # an endless wait is deaf on Windows
+            except Empty:
+                continue
 
     def _show(self, seconds: float, proven: float) -> None:
         if callable(self.progress):
@@ -107,15 +108,14 @@ class Clock:
             self.bar.set_description_str(f"proven {self.what} {proven:.3%}")
 
 
-class _CompilerWatch(event.Listener):
-    """Times the compiler for the clock of the thread that calls it, and stops it between passes.
+# Numba tells every listener of every event, whichever thread it is compiling for.
 
-    Numba takes its lock for every pass, and tells every listener, whichever thread it serves.
-    """
+
+class _TimeTheCompiler(event.Listener):
+    """Counts the time for which a search's thread holds the compiler's lock, or waits for it."""
 
     def on_start(self, taking_lock: event.Event) -> None:
         if clock := getattr(_this_thread, "clock", None):
-            clock.end_if_abandoned()
             clock.compiling.on_start(taking_lock)
 
     def on_end(self, releasing_lock: event.Event) -> None:
@@ -123,4 +123,19 @@ class _CompilerWatch(event.Listener):
             clock.compiling.on_end(releasing_lock)
 
 
-event.register("numba:compiler_lock", _CompilerWatch())
+class _StopBetweenPasses(event.Listener):
+    """Ends an abandoned search where Numba expects errors: at the start of a compiler pass.
+
+    An error while it is setting itself up would leave it unable to compile anything again.
+    """
+
+    def on_start(self, _: event.Event) -> None:
+        if clock := getattr(_this_thread, "clock", None):
+            clock.end_if_abandoned()
+
+    def on_end(self, _: event.Event) -> None:
+        pass
+
+
+event.register("numba:compiler_lock", _TimeTheCompiler())
+event.register("numba:run_pass", _StopBetweenPasses())

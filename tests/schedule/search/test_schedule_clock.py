@@ -9,6 +9,7 @@ from concurrent.futures import ThreadPoolExecutor
 import numba
 import pytest
 from numba.core import event
+from numba.core.compiler_lock import global_compiler_lock
 from schedule_cases import awkward_machine, cnc_machine, table_3
 
 from mtlib import schedule
@@ -79,6 +80,22 @@ def test_ctrl_c_stops_the_compiler_and_leaves_it_fit_for_use():
         assert_that_the_searches_end()
     assert not double.signatures
     assert clock.Clock(None).run(lambda: double(21)) == 42
+
+
+def test_ctrl_c_does_not_cut_into_numbas_setting_up():
+    heard, finished = threading.Event(), threading.Event()
+
+    def set_up():
+        press_ctrl_c()
+        heard.wait(PATIENCE)
+        with global_compiler_lock:  # as Numba does while it registers its functions
+            finished.set()
+
+    with pytest.raises(KeyboardInterrupt):
+        clock.Clock(None).run(set_up)
+    heard.set()
+    assert_that_the_searches_end()
+    assert finished.is_set()
 
 
 def test_compiled_loops_let_other_threads_run():
