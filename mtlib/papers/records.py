@@ -19,6 +19,10 @@ __all__: list[str] = []
 
 NO_RECORDS = "No failure records were given, so the failure law above is taken as certain."
 MOVES = " The table shows how far the advice moves over the fits that the records allow."
+FAMILIES = (
+    "Here is each family of lives, fitted to the same records. A lower AIC is a better fit, and a "
+    "few points mean little. The table lifetimes, among the results, has the records as read."
+)
 
 
 def describe(fitted: fit.LifeFit | fit.PowerLawFit) -> str:
