@@ -58,7 +58,7 @@ def test_public_names_take_the_same_arguments(release, tmp_path):
     assert len(interface) > 100
     for name, arguments in interface.items():
         thing = pkgutil.resolve_name(name)
-        if not arguments:
+        if not arguments or arguments[0][0].startswith("_"):  # a class that only mtlib can make
             continue
         today = inspect.signature(thing)
         today.bind_partial(**{n: None for n, kind in arguments if kind != "POSITIONAL_ONLY"})
