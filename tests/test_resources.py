@@ -108,6 +108,6 @@ def test_an_operating_time_in_the_wrong_unit_is_refused():
 def test_defaults_are_the_papers_values_that_are_in_use():
     assert {"machines", "spare_parts", "time_unit", "influences"} <= set(Case().defaults())
     own = Case(**FILES, measure="uptime").defaults()
-    assert not {"machines", "spare_parts", "time_unit", "influences"} & set(own)
+    assert not {"machines", "spare_parts", "time_unit", "labour_unit", "influences"} & set(own)
     assert "holding_limit" in own
     assert "operating_time is given, but is not used" in advised(operating_time=9).warnings[0]

@@ -8,12 +8,12 @@ import pandas as pd
 
 from mtlib import resources, tables
 from mtlib.errors import InputError, one_of
-from mtlib.papers import case
 from mtlib.papers.case import parameter
 from mtlib.papers.files import TableCase
 from mtlib.papers.ghayebloo import advice
 from mtlib.resources import Aims, Plan, Plant
 from mtlib.resources.plant import MINUTES, require_feasible
+from mtlib.tables.units import usual_name
 
 _Unit = Literal["second", "minute", "hour", "day"]
 _TIMES = ["inspection_time", "service_time", "test_time", "mttr"]
@@ -53,7 +53,10 @@ class Case(TableCase):
         (0.3, 0.4, 0.3), "Share of failures that full inspection, service, testing prevent"
     )
     measure: Literal["index", "uptime"] = parameter(
-        "index", "Availability as the paper's index, or as uptime: a share of time", since=2
+        "index",
+        "Availability as the paper's index, or as uptime: a share of time",
+        since=2,
+        setting=True,
     )
     operating_time: float | None = parameter(
         None,
@@ -78,7 +81,7 @@ class Case(TableCase):
     def _converted(self, table: str, column: str, unit: str) -> pd.Series:
         """A column in `unit`, from the unit that its heading names."""
         frame = self._tables[table]
-        stated = case.time_unit(frame.attrs["units"].get(column, unit))
+        stated = usual_name(frame.attrs["units"].get(column, unit))
         one_of(f"unit of {column} in {frame.attrs['source']}:", stated, MINUTES)
         return frame.reindex(columns=[column])[column] * (MINUTES[stated] / MINUTES[unit])
 
@@ -148,16 +151,23 @@ class Case(TableCase):
         reason = self._idle().get(name)
         return f": {reason}" if reason else super()._why_unused(name)
 
+    def _unlabelled(self, columns: list[tuple[str, str]]) -> bool:
+        """Whether any of these tables' columns has a heading that names no unit."""
+        return any(
+            column in self._tables.get(table, ())
+            and column not in self._tables[table].attrs["units"]
+            for table, column in columns
+        )
+
     def defaults(self) -> list[str]:
-        """The paper's tables count, and its unit of time only where a heading names none."""
-        names = super().defaults()
+        """The paper's tables count, and its units only where no heading names another."""
         times = [("machines", name) for name in _TIMES] + [("faults", "repair_time")]
-        if not (self.measure == "uptime" and self.operating_time) and all(
-            column in self._tables[table].attrs["units"]
-            for table, column in times
-            if column in self._tables.get(table, ())
-        ):
-            names = [name for name in names if name != "time_unit"]
+        needed = {
+            "time_unit": self._unlabelled(times)
+            or (self.measure == "uptime" and self.operating_time),
+            "labour_unit": self._unlabelled([("machines", "max_labour")]) or self.labour_cost,
+        }
+        names = [name for name in super().defaults() if needed.get(name, True)]
         return [name for name in self._tables if name not in self.files] + names
 
     def check(self) -> None:

@@ -72,7 +72,7 @@ def warnings(plant: Plant, plan: Plan) -> list[str]:
             "Uptime assumes that no repair waits for a part, so spare parts are held at the least "
             "that min_share allows. That is no advice on how many you need."
         )
-    return found + _floors(plant, plan)
+    return found if plan.gap > GAP else found + _floors(plant, plan)
 
 
 def _index(plant: Plant, plan: Plan) -> str:
@@ -108,6 +108,6 @@ def _floors(plant: Plant, plan: Plan) -> list[str]:
             "min_share the plan might have fewer."
         ]
     return [
-        f"The floors decide this plan, not the availability goal: every count is {floor}. "
+        f"The floors decide this plan: every count is {floor}. "
         "Lower min_share to let the goals decide."
     ]
