@@ -101,11 +101,12 @@ def find(options: list[Grid], wanted: Wanted, title: str) -> Found:
             grid = replace(grid, rows=map(_raise, [error]))
         if top:
             found.append(Found(grid, _best_header(top, wanted), top))
+            _join_subheadings(found[-1], wanted)
     spaced = [each for each in found if each.grid.separator in SPACES and _aligned(each, wanted)]
     found = [each for each in found if each.grid.separator not in SPACES]
     # Spaces also stand inside cells, so they separate only where nothing else does.
     if spaced and not any(_stands(each) for each in found):
-        return max(spaced, key=lambda each: each.merit)
+        return max(spaced, key=lambda each: (_is_even(each), each.merit))
     if errors and not any(each.header.complete for each in found):
         raise errors[0]
     if not found:
@@ -121,6 +122,19 @@ def find(options: list[Grid], wanted: Wanted, title: str) -> Found:
     return best
 
 
+def _join_subheadings(found: Found, wanted: Wanted) -> None:
+    """A heading that is merged over several columns goes with each of the words below it."""
+    header, below = found.header, found.below
+    spans = [range(a - 1, b) for a, top, b, _ in found.grid.merged if top == header.row.number]
+    spans = [span for span in spans if len(span) > 1]
+    if not (spans and below) or _figures(below[0]) or holds_units(below[0]):
+        return
+    width = max(len(header.row.cells), len(below[0].cells))
+    above = {position: span[0] for span in spans for position in span}
+    cells = [f"{header.row.cell(above.get(p, p))} {below[0].cell(p)}".strip() for p in range(width)]
+    found.header = _claim(Header(header.index + 1, Row(header.row.number, cells), cells), wanted)
+
+
 def _raise(error: InputError) -> Row:
     raise error
 
@@ -132,9 +146,15 @@ def _stands(found: Found) -> bool:
         return 2 * sum(len(row.cells) > 1 for row in rows) >= len(rows)
     if found.header.complete and " " not in headings[0]:
         return True
-    amounts = [str(units.split(row.cell(0))[0]) for row in rows]
+    if found.grid.separator == "\t" and 2 * sum(len(row.cells) > 1 for row in rows) > len(rows):
+        return False  # spaces between the headings, and tabs between the cells
+    amounts = [str(units.split(row.cell(0))[0]).replace("\t", " ") for row in rows]
     whole = [" " not in text or (found.header.complete and is_figure(text)) for text in amounts]
     return 2 * sum(whole) >= len(rows)
+
+
+def _is_even(found: Found) -> bool:
+    return all(len(row.cells) == len(found.header.headings) for row in found.below)
 
 
 def _aligned(found: Found, wanted: Wanted) -> bool:

@@ -62,6 +62,11 @@ def key(text: object) -> str:
     return "".join(filter(str.isalnum, unicodedata.normalize("NFKC", str(text)).casefold()))
 
 
+def spelling(name: str) -> str:
+    """A name without its case, its spacing or a closing full stop."""
+    return "".join(unicodedata.normalize("NFKC", name).casefold().split()).removesuffix(".")
+
+
 @lru_cache(maxsize=4096)
 def readings(heading: str) -> list[tuple[str, str]]:
     """The (key, unit) pairs that a heading may stand for, the most literal first."""

@@ -3,10 +3,12 @@
 import math
 import re
 from collections.abc import Collection, Mapping, Sequence
+from statistics import fmean
 from typing import Any
 
 from mtlib.tables.grid import Row
 from mtlib.tables.headings import words
+from mtlib.tables.numbers import written
 from mtlib.tables.units import unit_among
 
 _TOTAL = re.compile(
@@ -39,6 +41,8 @@ def by_label(
             if not isinstance(cell, str) or cell.replace(".", "").isdecimal():
                 continue
             said = words(cell.replace("∑", "σ"))
+            if said in (["min"], ["max"]) and not _repeats_others(rows, index, position):
+                continue  # somebody's name
             seen = labels.setdefault(position, set())
             statistic = foot and position == filled[0] and tuple(said) not in seen
             rest = [
@@ -51,6 +55,28 @@ def by_label(
                 found[index] = position
             seen.add(tuple(said))
     return found
+
+
+def _repeats_others(rows: Sequence[Row], index: int, label: int) -> bool:
+    """Whether a row at the foot has only values that stand above it, as a maximum has."""
+
+    def value(cell: Any) -> Any:
+        return next(iter(written(str(cell)).values.values()), cell)
+
+    return index >= len(rows) - _FOOT and all(
+        any(value(row.cell(position)) == value(cell) for row in rows[:index])
+        for position, cell in enumerate(rows[index].cells)
+        if cell != "" and position != label
+    )
+
+
+def last_is_mean(columns: Mapping[str, list[Any]]) -> str | None:
+    """A column whose last value is the mean of those above, if there is one."""
+    for name, (*above, last) in columns.items():
+        given = [value for value in above if value is not None]
+        if last and len(set(given)) > 3 and math.isclose(last, fmean(given), rel_tol=1e-4):
+            return name
+    return None
 
 
 def last_is_sum(columns: Mapping[str, list[Any]]) -> str | None:

@@ -3,12 +3,13 @@
 import os
 from collections.abc import Iterable, Mapping, Sequence
 from difflib import get_close_matches
+from functools import cached_property
 from typing import Any, NoReturn
 
 from mtlib.errors import InputError, one_of
 from mtlib.tables.grid import Row, grids
 from mtlib.tables.header import Wanted, find, holds_numbers, holds_units
-from mtlib.tables.headings import Column, key, locate, option, readings
+from mtlib.tables.headings import Column, key, locate, option, readings, spelling
 from mtlib.tables.numbers import shown, written
 from mtlib.tables.workbook import Unsaved
 
@@ -36,6 +37,8 @@ class Table:
         The user's own word on which heading each of our columns has.
     extras
         Columns that are read only if the user names them, or once they are `add`ed.
+    where
+        The cells that `keep` wants under each heading.
     lenient
         Whether the caller will look in the cells for a required column that no heading names.
     """
@@ -50,8 +53,15 @@ class Table:
         encoding: str | None = None,
         sheet: str | None = None,
         extras: Sequence[Column] = (),
+        where: Mapping[str, Any] | None = None,
         lenient: bool = False,
     ) -> None:
+        if not isinstance(where, Mapping | None):
+            raise InputError(f"where must map the file's headings to cells, not {where!r}")
+        self.where = {
+            str(heading): wanted if isinstance(wanted, list | tuple | set) else [wanted]
+            for heading, wanted in (where or {}).items()
+        }
         self.known = {column.name: column for column in (*schema, *extras)}
         if not isinstance(columns, Mapping | None):
             raise InputError(f"columns must map our names to the file's headings, not {columns!r}")
@@ -142,13 +152,18 @@ class Table:
 
     def others(self) -> list[int]:
         """The positions of columns that were not recognised, and have a heading or a value."""
+        return [position for position in self._filled if position not in self.positions.values()]
+
+    @cached_property
+    def _filled(self) -> list[int]:
         rows = [self.header.row, *self.rows]
-        return [
-            position
-            for position in range(max(len(row.cells) for row in rows))
-            if position not in self.positions.values()
-            and any(row.cell(position) != "" for row in rows)
-        ]
+        width = max(len(row.cells) for row in rows)
+        return [p for p in range(width) if any(row.cell(p) != "" for row in rows)]
+
+    def locate(self, heading: str) -> int | None:
+        """The position of a column that the user names, by its heading or by our name for it."""
+        position = locate(self.header.headings, heading)
+        return self.positions.get(heading) if position is None else position
 
     def add(self, column: Column, position: int) -> None:
         """Read one of the other columns too, or read a column in another way."""
@@ -175,17 +190,12 @@ class Table:
         self.positions.pop(name, None)
         self.units.pop(name, None)
 
-    def keep(self, where: Mapping[str, Any] | None, or_blank: int | None = None) -> None:
-        """Keep the rows that have one of the given cells under each heading."""
-        if not isinstance(where, Mapping | None):
-            raise InputError(f"where must map the file's headings to cells, not {where!r}")
-        for heading, wanted in (where or {}).items():
-            position = locate(self.header.headings, str(heading))
-            position = self.positions.get(heading) if position is None else position
-            if position is None:
-                raise InputError(self._no_heading(str(heading), "where"))
-            listed = wanted if isinstance(wanted, list | tuple | set) else [wanted]
-            chosen = self.matching(position, listed)
+    def keep(self, or_blank: int | None = None) -> None:
+        """Keep the rows that have one of the wanted cells under each heading of `where`."""
+        for heading, wanted in self.where.items():
+            if (position := self.locate(heading)) is None:
+                raise InputError(self._no_heading(heading, "where"))
+            chosen = self.matching(position, wanted)
             self.selecting.add(position)
             self.rows = [
                 row
@@ -279,7 +289,7 @@ def as_text(cell: Any) -> str:
 
 def _plain(cell: Any) -> str:
     """A cell without its case or spacing, and a whole number without its decimals."""
-    text = "".join(as_text(cell).casefold().split())
+    text = spelling(as_text(cell))
     whole, mark, decimals = text.replace(",", ".").partition(".")
     if mark and written(text).values and len(decimals) != 3:
         return f"{whole}.{decimals}".rstrip("0").rstrip(".")

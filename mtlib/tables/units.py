@@ -49,7 +49,8 @@ def is_unit(text: str) -> bool:
 
 def unit_among(words: list[str]) -> str:
     """The unit of time or use that the words of a heading name, if they name one."""
-    unit = next((word for word in reversed(words) if _USE.fullmatch(word)), "")
+    named = [word for word in words if _USE.fullmatch(word) and word != "meter"]  # 'hour meter'
+    unit = named[-1] if named else ""
     many = [word.removesuffix("s") for word in words if _MANY.fullmatch(word)]
     return unit and " ".join([*many, unit.replace("mileage", "miles")])
 

@@ -12,7 +12,7 @@ from mtlib.errors import InputError
 from mtlib.tables import summaries, units
 from mtlib.tables.dates import Dates
 from mtlib.tables.grid import SPACES
-from mtlib.tables.headings import Column, key, readings
+from mtlib.tables.headings import Column, key, readings, spelling
 from mtlib.tables.numbers import Numbers, shown
 from mtlib.tables.table import Table, as_text
 from mtlib.tables.workbook import Unsaved
@@ -86,11 +86,13 @@ def parse(table: Table) -> tuple[dict[str, list[Any]], dict[int, str]]:
     # A row that has its own status or date is a record, whatever it adds up to.
     marked = any(c.kind in ("text", "date") and values[c.name][-1] for c in table.columns)
     added = {c.name: values[c.name] for c in numeric if c.kind != "signed" or len(numeric) > 1}
-    if not marked and (name := summaries.last_is_sum(added)):
-        last = len(table.rows) - 1
+    last = len(table.rows) - 1
+    apart = table.rows[last].number > table.rows[last - 1].number + 1
+    summed = summaries.last_is_sum(added)
+    if not marked and (name := summed or (apart and summaries.last_is_mean(added))):
         problem = (
-            "this is the sum of the rows above, so it looks like a summary: delete the row or, "
-            "if it is a record, move it up"
+            f"this is the {'sum' if summed else 'mean'} of the rows above, so it looks like a "
+            "summary: delete the row or, if it is a record, move it up"
         )
         if "summary" not in problems.get(last, ""):
             problems[last] = table.message(last, name, problem)
@@ -215,7 +217,7 @@ def check_alike(table: Table, result: pd.DataFrame, *names: str) -> None:
     for name in (name for name in names if name in result):
         first: dict[str, str] = {}
         for index, text in result[name].drop_duplicates().items():
-            other = first.setdefault("".join(text.casefold().split()), text)
+            other = first.setdefault(spelling(text), text)
             if other != text:
                 problem = f"{shown(text)} differs from {shown(other)} only in case or spacing"
                 table.refuse(index, name, f"{problem}: spell them alike, or tell them apart")

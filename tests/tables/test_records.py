@@ -26,8 +26,15 @@ def lives(table):
 
 def offered(message):
     """The options that a message offers, as keyword arguments."""
-    found = re.findall(r"""-p (columns|where) ("[^"]*"|'[^']*')""", str(message))
-    return [{name: mapping(shlex.split(value)[0])} for name, value in found]
+    found = re.findall(r"""-p (columns|where|failure_mode) ("[^"]*"|'[^']*')""", str(message))
+    options = []
+    for name, quoted in found:
+        (value,) = shlex.split(quoted)
+        if name == "failure_mode":  # which goes with the option before it
+            options.append(options[-1] | {name: value.strip("[]").split(", ")})
+        else:
+            options.append({name: mapping(value)})
+    return options
 
 
 @pytest.mark.parametrize(
@@ -46,6 +53,9 @@ def offered(message):
         ("time,still running\n5,0\n8,1", "5 8+"),
         ("cycles,failure mode\n5,crack\n8,Censored\n9,none", "5 8+ 9+"),
         ("time,side\n5,left\n8,right", "5 8"),
+        ("hours,Status,Type\n5,CLOSED,CM\n8,CLOSED,PM", "5 8+"),
+        ("Failure,Censor\n5,F\n6,F\n7,C\n8,F\n9,C\n12,F", "5 6 7+ 8 9+ 12"),
+        ("hours\n640 F\n900 S\n700", "640 900+ 700"),
         # The time
         ("Megacycles Event Count\n5 Failed 2\n8 Censored 1", "5 5 8+"),
         ("Time to failure   Unit status\n5     failed\n8     still running", "5 8+"),
@@ -53,6 +63,12 @@ def offered(message):
         ("Test 4\n\nno,Kilometres,temp\n1,5,20\n2,8,25\n3,9,21", "5 8 9"),
         ("rownames,y\n1,5\n2,8\n3,19", "5 8 19"),
         ("5\n8\n19", "5 8 19"),
+        ("Laufzeit [h],Druck\n5,21\n8,2", "5 8"),
+        ("Hours Event\n5\tF\n8\tS", "5 8+"),
+        (
+            "Unit  Run hours  Status\nA  5  Failed\nB  8  Still running\nC  9  Still running",
+            "5 8+ 9+",
+        ),
         ("5,F\n8,S", "5 8+"),
         ("time\n120\n500+\n>600\n<50\n10-20", "120 500+ 600+ 0-50 10-20"),
         ("time\n350 hrs\n2 days\n30 min\n500 h+", "350 48 0.5 500+"),
@@ -65,6 +81,8 @@ def offered(message):
         ("Hours,Failed,Suspended\n5,1,0\n8,1,2", "5 8 8+ 8+"),
         ("Failure times,Suspension times\n5,8\n6,", "5 6 8+"),
         ("Time to failure,Still in service\n5,8\n,9", "5 8+ 9+"),
+        ("Month,Failures,Withdrawn\n1,0,1\n2,2,0\n3,1,1", "1+ 2 2 3 3+"),
+        ("hours,number tested,number failed\n5,3,2\n8,2,0", "5 5 5+ 8+ 8+"),
         ("Failures,Suspensions\n5,8\n6,9", "5 6 8+ 9+"),
         # Entry ages
         ("time,event,entry\n5,1,2\n8,0,", "2:5 8+"),
@@ -72,7 +90,10 @@ def offered(message):
         ("hours,status,truncation time\n5,F,2\n8,S,3", "2:5 3:8+"),
         ("start,stop,event\n2,5,1\n3,8,0", "2:5 3:8+"),
         ("hours,status,start\n5,F,2019\n8,S,2021", "5 8+"),
+        ("L,U,TruncCode,TruncTime\n1,2,1,0\n4,5,3,3", "1-2 3:4-5"),
         # Inspections
+        ("lower,upper,event\n4,4,2\n4,6,3\n7,7,1\n8,8,0", "0-4 4-6 7 8+"),
+        ("left,right\n1,2\n3,-1", "1-2 3+"),
         ("last inspected,time,status\n0,5,F\n5,9,F\n7,7,F\n,6,F\n9,9,S", "0-5 5-9 7 6 9+"),
         (
             "Years Lower,Years Upper,Censoring Indicator\n0,1,Left\n1,2,Interval\n3, ,Right",
@@ -84,6 +105,10 @@ def offered(message):
         ("Months\tEvent\n1\tRight\n2\tLeft", "1+ 0-2"),
         ("from,to,failures,survivors\n0,2,1,0\n2,4,1,1", "0-2 2-4 4+"),
         # Readings and dates
+        (
+            "fitted,date failed\n2024-01-01,2024-01-21\n2024-01-11,still running\n2024-01-02,2024-01-05",
+            "20 10+ 3",
+        ),
         ("km at installation,km at removal,status\n100,150,F\n150,230,S", "50 80+"),
         ("Installed,Failed on\n2024-01-01,2024-01-21\n2024-01-11,", "20 10+"),
     ],
@@ -99,6 +124,11 @@ def test_layouts_of_lives(read, text, expected):
         ("unit,hours,event\nA,2,Start\nA,5,report\nA,9,End", "2:5 2:9+"),
         ("unit,start age,age,event\nA,2,5,F\nA,2,9,end\nB,,4,F", "2:5 2:9+ 4"),
         ("unit,start,stop,event\nA,2,5,1\nA,5,7,0\nA,7,9,0", "2:5 2:9+"),
+        ("unit,km,event\nA,1,start\nA,2,F\nA,3,end\nA,6,start\nA,9,end", "1:2 1:3+ 6:9+"),
+        ("system,event,time\nA,S,2\nA,F,5\nA,E,9", "2:5 2:9+"),
+        ("engine,days,count,event\n7,3,2,repair\n4,5,0,end\n7,8,0,end", "3 3 5+ 8+"),
+        ("unit,age,observed until\nA,2,9\nA,5,9\nB,3,7\nB,4,7", "2 5 3 4 7+ 9+"),
+        ("loader,tbf,status\nA,5,F\nA,1,S\nB,2,F\nB,1,S", "5 6+ 2 3+"),
         ("unit,time between failures,status\nA,5,F\nB,2,F\nA,3,F\nA,1,end", "5 2 8 9+"),
     ],
 )
@@ -140,7 +170,7 @@ def test_rows_and_modes_are_selected(read):
     [
         (
             "lifetimes",
-            "a,b\n5,21\n8,20",
+            "a,b\n5,21\n8,2",
             "no column for time. The header, row 1, has 'a', 'b'",
             ["5 8"],
         ),
@@ -160,7 +190,31 @@ def test_rows_and_modes_are_selected(read):
             ["5 8 2+ 3+", "5 5+ 5+ 8 8+ 8+ 8+", "5 8"],
         ),
         ("lifetimes", "time,entry\n5,7\n8,2", "cannot begin after the life has ended", ["5 8"]),
-        ("lifetimes", "time,status\n5,F\n6,lost\n8,S", "'lost' is not a status", ["5 6 8", "5 8+"]),
+        (
+            "lifetimes",
+            "min age,max age\n1,5\n2,8",
+            "both be time",
+            ["5 8", "1-5 2-8", "1:5 2:8", "4 6"],
+        ),
+        (
+            "lifetimes",
+            "time,reason\n5,seized\n6,leak\n8,scheduled overhaul",
+            "like the status",
+            ["5 6 8", "5 6 8+", "5 6 8"],
+        ),
+        (
+            "lifetimes",
+            "time,failed\n5,x\n6,\n8,",
+            "like the status",
+            ["5 6+ 8+", "5+ 6 8", "5 6 8"],
+        ),
+        ("repairs", "tbf,loader\n5,A\n1,A\n2,B\n1,B", "named the unit", ["5 6 2 3", "5 6 8 9"]),
+        (
+            "lifetimes",
+            "time,status\n5,F\n6,lost\n8,S",
+            "'lost' is not a status",
+            ["5 6 8", "5 6+ 8+", "5 8+"],
+        ),
         (
             "lifetimes",
             "a,b\n2024-01-01,2024-01-03\n2024-01-05,2024-01-09",
@@ -197,13 +251,15 @@ def test_columns_may_be_named_by_number_and_a_wrong_name_is_refused(read):
         ),
         (
             "lifetimes",
-            "time,status,Anzahl\n2,F,1\n3,F,1\n5,S,6",
+            "time,status,Antal\n2,F,1\n3,F,1\n5,S,6",
             "how many times",
             "2 3" + " 5+" * 6,
         ),
         ("lifetimes", "Hours,Failures\n5,2\n8,1", "at exactly each age", "0-5 0-5 0-8"),
         ("lifetimes", "start,stop,event\n2,5,1\n3,8,0", "reading of a clock", "3 5+"),
-        ("lifetimes", "time,cause\n5,wear\n8,", "nothing under 'cause'", None),
+        ("lifetimes", "time,No. of seals\n5,3\n8,4", "how many times", "5 5 5 8 8 8 8"),
+        ("lifetimes", "hours,number\n0-5,3\n5-8,3", "how many times", "0-5 0-5 0-5 5-8 5-8 5-8"),
+        ("lifetimes", "age,weeks on test\n50,4\n31,60", "are under 'weeks on test'", "4 60"),
         ("lifetimes", "time,status\n5,failed\n8,replaced", "taken as not a failure", None),
         (
             "lifetimes",
@@ -224,8 +280,44 @@ def test_a_doubt_is_a_warning_with_its_remedy(read, kind, text, warning, mended)
 
 
 @pytest.mark.parametrize(
+    ("text", "warning", "outcomes"),
+    [
+        ("time,cause\n5,wear\n8,N/A", "nothing under 'cause'", ["5 8", "5 8+"]),
+        ("time,age when bought\n5,2\n8,0", "observation began", ["2:5 8", "5 8"]),
+        ("time,start\n5,2\n8,7", "observation began", ["2:5 7:8", "5 8"]),
+        ("ore,stato\n5,guasto\n6,guasto\n8,attivo", "may say", ["5 6 8", "5 6 8+", "5 6 8"]),
+        (
+            "date,unit,part,order type\n2024-01-01,A,x,Z1\n2024-01-05,A,x,Z2\n2024-01-06,A,x,Z1",
+            "may say otherwise",
+            ["4 1", "4 1+", "4 1"],
+        ),
+    ],
+)
+def test_a_doubt_with_several_answers(read, text, warning, outcomes):
+    (sentence,) = read("lifetimes", text).attrs["warnings"]
+    assert warning in sentence
+    assert [lives(read("lifetimes", text, **each)) for each in offered(sentence)] == outcomes
+
+
+def test_a_meter_is_not_taken_for_lives_in_silence(read):
+    rows = [f"2024-01-{day:02},T{day % 2},{5000 * day}" for day in range(1, 13)]
+    (warning,) = read("lifetimes", "\n".join(["date,truck,odometer", *rows])).attrs["warnings"]
+    assert "meter's readings" in warning and offered(warning) == [{"columns": {"date": "date"}}]
+
+
+@pytest.mark.parametrize(
+    "heading", ["Start temp", "Number of starts", "Lower bearing", "Lower limit", "hours left"]
+)
+@pytest.mark.parametrize("kind", ["lifetimes", "repairs"])
+def test_a_column_about_something_else_changes_nothing(read, kind, heading):
+    assert lives(read(kind, f"hours,{heading}\n50,21\n80,20\n90,24")) == "50 80 90"
+
+
+@pytest.mark.parametrize(
     ("kind", "text"),
     [
+        ("lifetimes", "operator,hours,site\nAnn,5,Castillo\nMax,8,Stillwater"),
+        ("lifetimes", "hours,days in use\n48,2\n120,5"),
         ("lifetimes", "no,serial,time,site,comment\n1,804,5,1,\n2,311,8,2,noisy\n3,977,9,1,"),
         ("lifetimes", "date,hours\n2024-01-01,500\n2024-01-21,470\n2024-02-20,700"),
         ("repairs", "age\n90\n80\n55\n30\n10"),
@@ -281,6 +373,7 @@ def test_a_log_gives_repair_histories(read):
             "2.5 1+",
         ),
         ("Date,Time,Pump\n01.01.2024,08:30,P1\n21.01.2024,09:00,P1\n31.01.2024,07:10,P1", "20 10"),
+        ("date,unit,hours,type\n2024-01-01,A,3,installed\n2024-01-21,A,5,breakdown", "20"),
         ("Time,asset,cost\n2024-01-01,A,50\n2024-01-21,A,70", "20"),
         ("date,unit,event\n2024-01-01,A,new\n2024-01-05,A,scrapped\n2024-01-09,B,failed", "4+"),
         ("date,unit,part,event\n2024-01-01,A,,installed\n2024-01-05,A,seal,failure", "4"),
@@ -290,9 +383,22 @@ def test_other_logs(read, text, expected):
     assert lives(read("lifetimes", text)) == expected
 
 
+def test_leaving_out_inspections_keeps_the_selection(read):
+    text = LOG + "2024-01-20,A,seal,inspection\n"
+    with pytest.raises(InputError, match="'inspection' is not a status") as refusal:
+        read("lifetimes", text, where={"part": "seal"})
+    assert lives(read("lifetimes", text, **offered(refusal.value)[-1])) == "10 20+ 10+ 12 23+"
+
+
 def test_what_a_log_leaves_in_doubt_is_said(read):
     twice = LOG + "2024-01-18,B,seal,failure\n"
     assert "count once: see row 10" in read("lifetimes", twice).attrs["warnings"][0]
+    (warning,) = read("lifetimes", LOG.replace("06,B", "06,B-1").replace(",B,", ",B1,")).attrs[
+        "warnings"
+    ]
+    assert "'B-1' and 'B1' are taken as different" in warning
+    with pytest.raises(InputError, match=r"'seal.' differs from 'seal' only"):
+        read("lifetimes", LOG.replace("06,B,seal", "06,B,seal."), where={"part": "seal"})
     (warning,) = read("lifetimes", LOG.replace("part", "what")).attrs["warnings"]
     assert offered(warning) == [{"columns": {"component": "what"}}]
     (warning,) = read("lifetimes", "time\n5", observed_until="2024-01-01").attrs["warnings"]
@@ -331,6 +437,9 @@ def test_a_shuffled_log_gives_back_the_lives_that_made_it(read, seed):
             "row 2, column 'time': the value is missing",
         ),
         ("lifetimes", "time,status\n5+,F", "contradicts"),
+        ("lifetimes", "time\n5\n8\n9\n12\n\n8.5", "the mean of the rows above"),
+        ("lifetimes", "part,time\nA,5\nB,8\nC,6\nMax,8", "looks like a summary"),
+        ("lifetimes", "lower,upper,event\n4,4,3\n4,6,1", "'3' is not a status"),
         ("lifetimes", "time,status\n5,interval\n6,right", "between two ages"),
         ("lifetimes", "lower,upper\n5,3", "before the row's earlier age"),
         ("lifetimes", "time (days),entry (hours)\n5,3", "different units of time"),

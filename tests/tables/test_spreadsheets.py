@@ -112,3 +112,14 @@ def test_any_reader_takes_columns(read):
         read("faults", text)
     columns = {"date": "When", "machine": "line", "repair_time": "Took"}
     assert read("faults", text, columns=columns)["repair_time"][0] == 2
+
+
+def test_a_heading_merged_over_two_columns_goes_with_the_words_below(tmp_path):
+    book = Workbook()
+    for row in [("Tag", "Age (h)", None), (None, "From", "To"), ("A", 10, 20), ("B", 30, None)]:
+        book.active.append(row)
+    book.active.merge_cells("B1:C1")
+    book.save(path := tmp_path / "lives.xlsx")
+    table = tables.read_lifetimes(path)
+    assert table["time"].tolist() == [20, 30] and table["failed"].tolist() == [True, False]
+    assert table["lower"][0] == 10 and table.attrs["units"] == {"time": "h"}

@@ -13,6 +13,7 @@ import pandas as pd
 from mtlib.tables import values
 from mtlib.tables.records import (
     columns,
+    doubts,
     find_ages,
     find_outcomes,
     finish,
@@ -78,11 +79,13 @@ def read_lifetimes(
         columns.LIFETIMES,
         "lifetimes",
         extras=columns.MORE_OF_LIFETIMES,
+        where=where,
         lenient=True,
         **options,
     )
     modes = lives.listed_modes(failure_mode)
-    found = _settle(table, where, modes)
+    found = _settle(table, modes)
+    lives.clear_absent(table)
     marks = lives.take_marks(table)
     frame = values.frame(table)
     events = status.read(table, frame, _IN_A_HISTORY if "date" in frame else _IN_A_LIFE)
@@ -125,9 +128,15 @@ def read_repairs(
     ['component', 'unit', 'age', 'failed']
     """
     table = Table(
-        path, columns.REPAIRS, "repairs", extras=columns.MORE_OF_REPAIRS, lenient=True, **options
+        path,
+        columns.REPAIRS,
+        "repairs",
+        extras=columns.MORE_OF_REPAIRS,
+        where=where,
+        lenient=True,
+        **options,
     )
-    found = _settle(table, where, [])
+    found = _settle(table, [])
     frame = values.frame(table)
     events = status.or_all_failed(table, status.read(table, frame, _IN_A_HISTORY))
     if calendar := calendar_of(table, observed_until, time_unit):
@@ -137,7 +146,7 @@ def read_repairs(
     return finish.finished(found, result, calendar)
 
 
-def _settle(table: Table, where: Mapping[str, Any] | None, modes: list[str]) -> Roles:
+def _settle(table: Table, modes: list[str]) -> Roles:
     """Recognise the columns from all the rows, and then keep the rows that are wanted."""
     roles = Roles(table)
     find_ages.drop_false_age(roles)
@@ -149,7 +158,8 @@ def _settle(table: Table, where: Mapping[str, Any] | None, modes: list[str]) -> 
     find_ages.age(roles)
     find_ages.owners(roles)
     find_outcomes.check_no_status_is_missed(roles)
+    table.warnings += doubts.about_unused(roles)
     table.absent = [column for column in table.absent if not column.required]
     # In a log, a row that names no component is about the whole unit.
-    table.keep(where, or_blank=table.positions.get("component") if roles.has("date") else None)
+    table.keep(or_blank=table.positions.get("component") if roles.has("date") else None)
     return roles

@@ -19,9 +19,9 @@ STATUS = (
     Column("censored", "text", _INVERSE, required=False),
     Column("censoring", "text", ("censor", "cens"), required=False),
 )
-_COUNT = Column(
-    "count", "whole", ("quantity", "qty", "frequency", "freq", "number in state"), required=False
-)
+_COUNTS: tuple[str, ...] = ("quantity", "qty", "frequency", "freq", "number in state")
+_COUNTS += ("anzahl", "quantité", "cantidad", "quantidade")
+_COUNT = Column("count", "whole", _COUNTS, required=False)
 _COMPONENT = replace(COMPONENT, required=False)
 _UNITS = (*named("unit", "serial", "copy", "system", "vehicle"), *MACHINE.aliases)
 _UNIT = Column("unit", "name", _UNITS, required=False)
@@ -52,4 +52,4 @@ MORE_OF_LIFETIMES = (
     _UNIT,
     _COMPONENT,
 )
-MORE_OF_REPAIRS = (_ENTRY, Column("gap", "time"), _DATE)
+MORE_OF_REPAIRS = (_ENTRY, Column("gap", "time"), Column("end", "time", blanks=True), _DATE)

@@ -1,24 +1,24 @@
 """Recognise the columns of ages and dates, and those that say whose they are."""
 
-from datetime import timedelta
+from collections.abc import Callable
 
-import numpy as np
+import pandas as pd
 
-from mtlib.tables import units
+from mtlib.tables import dates, units
 from mtlib.tables.records import status
+from mtlib.tables.records.find_outcomes import is_status
 from mtlib.tables.records.looks import Look
 from mtlib.tables.records.roles import Roles
 from mtlib.tables.records.status import Event
 
 # Words of headings
-_TIME = r"\w*times?|ages?|li(?:fe|ves)|duration|distance|usage|t|ttf|stop|end|exit|odometer"
-_NOT_A_LIFE = r"down\w*|repair\w*|labou?r|work|man|costs?|price|lead|wait\w*|ttr|mttr|trunc\w*"
 _ENTRY = r"entry|enter\w*|left trunc\w*|(?:start\w*|initial|begin\w*) age|age (?:at )?(?:start|in)"
-_LOWER = r"lower|low|left|last (?:inspect\w*|good|ok|seen\w*)|previous inspection"
-_UPPER = r"upper|high|right|found|next inspection|first (?:bad|seen failed)"
-_NOT_A_BOUND = r"trunc\w*|temp\w*|limit|spec|load|pressure|volt\w*|stress|life left"
+_LOWER = r"lower|low|left|from|l|xl|last (?:inspect\w*|good|ok|seen).*|previous inspection"
+_UPPER = r"upper|high|right|to|r|u|xr|found|next inspection|first (?:bad|seen)"
+_START = r"start|begin|beginning"
 _INSTALLED = r"install\w*|fitted|commission\w*|in service|put in"
 _REMOVED = r"remov\w*|fail\w*|replac\w*|out|off|end"
+_END = r"(?:observ\w* )?(?:until|end)(?: observation)?|current (?:age|hours)"
 _GAP = r"gaps?|between|tbf|inter ?arrival\w*|since (?:last|previous)"
 _UNIT = r"unit|machine|equipment|asset|serial|system|vehicle|engine|tag|aircraft|truck|turbine"
 _COMPONENT = r"components?|comp|parts?|item|assembly|spare|material"
@@ -27,48 +27,88 @@ _ASIDES = r"tech\w*|by|who|shift|crew|operator|engineer|priority|comments?|notes
 
 
 def drop_false_age(roles: Roles) -> None:
-    """A column headed 'Time' may hold dates or times of day."""
+    """A column headed 'Time' may hold dates or times of day, and 'Hours' in a log the labour."""
     table = roles.table
     if not roles.has(roles.age) or roles.age in table.named:
         return
     look = roles.look(roles.age)
-    if look.dated or _is_time_of_day(roles, look) or roles.has("date", "gap", "installed"):
+    given = roles.has("date", "gap", "installed")
+    if given or look.dated or _is_time_of_day(roles, look) or _is_beside_a_log(roles, look):
         table.drop(roles.age)
 
 
+def _is_beside_a_log(roles: Roles, look: Look) -> bool:
+    """Whether the rows are dated events, as an installation among them shows."""
+    dated = roles.free(lambda other: other.dated)
+    said = {
+        status.meaning(str(cell))
+        for other in (roles.every() if dated else [])
+        if other is not look and is_status(other)
+        for cell in other.distinct
+    }
+    return Event.START in said and (roles.of_lives or not like_a_meter(roles, look, dated[0]))
+
+
+def like_a_meter(roles: Roles, look: Look, dated: Look) -> bool:
+    """Whether each unit's numbers rise with its dates, too steadily for chance."""
+    rows = pd.DataFrame({"unit": unit_names(roles), "date": days(dated), "reading": look.numbers})
+    steps = rows.dropna().sort_values(["date", "reading"]).groupby("unit")["reading"].diff()
+    return steps.count() >= 7 and (steps < 0).sum() <= steps.count() / 20
+
+
+def unit_names(roles: Roles) -> list[str]:
+    """Each row's unit, as far as the headings show it before the columns are settled."""
+    named = [look for look in roles.every() if look.says(_UNIT) and not look.says(_ABOUT_AN_OWNER)]
+    likely = named or roles.free(lambda look: look.groups and not is_status(look))
+    return list(map(str, likely[0].cells)) if likely else [""] * len(roles.table.rows)
+
+
+def days(look: Look) -> pd.Series:
+    """A column's dates, missing where they are not clear."""
+    written = dates.Dates(look.distinct, "")
+    read = {cell: written.read_or_none(cell) for cell in look.distinct}
+    return pd.Series([read.get(cell) for cell in look.cells], dtype="datetime64[us]")
+
+
 def _is_time_of_day(roles: Roles, look: Look) -> bool:
-    clock = all(isinstance(units.split(cell)[0], timedelta) for cell in look.distinct)
-    return clock and look.numbers.max() < 24 and bool(roles.free(lambda other: other.dated))
+    return look.like_times_of_day and bool(roles.free(lambda other: other.dated))
 
 
 def limits(roles: Roles) -> None:
     """Ages that bound a life: when its observation began, and the inspections round a failure."""
-    ages = roles.look(roles.age).numbers if roles.has(roles.age) else None
+    ages = roles.look(roles.age) if roles.has(roles.age) else None
 
-    def headed(words: str, whole: str = "(?!)", but: str = "(?!)") -> list[Look]:
-        named = roles.free(lambda look: look.says(words) or look.is_headed(whole))
-        return [
-            each for each in named if (each.numeric or not each.distinct) and not each.says(but)
-        ]
+    def headed(test: Callable[[Look], bool]) -> list[Look]:
+        return [look for look in roles.free(test) if look.numeric or not look.distinct]
+
+    def ages_of(words: str) -> list[Look]:
+        return headed(lambda look: look.is_an_age(words) and not look.like_times_of_day)
 
     def earlier(looks: list[Look]) -> list[Look]:
-        return [look for look in looks if ages is None or not np.any(look.numbers > ages)]
+        return [look for look in looks if ages is None or look.never_exceeds(ages)]
 
-    roles.give("entry", [look for look in headed(_ENTRY, "tl") if not look.identifies])
+    def later(looks: list[Look]) -> list[Look]:
+        return [look for look in looks if ages is None or ages.never_exceeds(look)]
+
+    entries = headed(lambda look: look.says(_ENTRY) or look.is_headed("tl"))
+    roles.give("entry", [look for look in entries if not look.identifies])
     if ages is None:
-        roles.give("gap", headed(_GAP))
-    else:
-        roles.give("entry", [look for look in earlier(headed(r"trunc\w*")) if look.amounts])
-    lower = earlier(headed(_LOWER, "from|l|xl", but=_NOT_A_BOUND))
-    upper = headed(_UPPER, "to|r|u|xr", but=_NOT_A_BOUND)
+        roles.give("gap", headed(lambda look: look.says(_GAP)))
+    elif not roles.statuses:
+        ends = later(headed(lambda look: look.says(_END)))
+        roles.give("end", [look for look in ends if look.repeats])
+    lower, upper = earlier(ages_of(_LOWER)), later(ages_of(_UPPER))
     # Alone, a heading such as 'hours left' or 'low' is too vague.
-    if upper or not any(look.says("left|low") or look.is_headed("from|l") for look in lower):
+    if upper or all(look.says("lower|last|previous") for look in lower):
         roles.give("lower", lower)
-    if roles.has("lower"):
-        roles.give("upper", upper)
-    starts = earlier(headed(r"start\w*|begin\w*"))
+    if roles.has("lower") and roles.give("upper", upper):
+        ages = roles.look("upper")
+    if ages is not None:
+        truncations = earlier(ages_of(r"trun\w*"))
+        roles.give("entry", [look for look in truncations if look.amounts or look.says(r"\w*time")])
+    starts, ends = earlier(ages_of(_START)), ages_of("end|stop")
     if len(starts) == 1 and roles.is_open("entry", "lower", "installed"):
-        _start_and_end(roles, starts[0], headed("end|stop"))
+        _start_and_end(roles, starts[0], ends)
 
 
 def _start_and_end(roles: Roles, start: Look, ends: list[Look]) -> None:
@@ -79,7 +119,7 @@ def _start_and_end(roles: Roles, start: Look, ends: list[Look]) -> None:
     if roles.of_lives and (grouped or said & {Event.BEFORE, Event.BETWEEN}):
         roles.give("lower", [start])
         roles.give("upper", ends)
-    elif start.amounts and roles.give("entry", [start]):
+    elif (ends or start.like_ages) and start.amounts and roles.give("entry", [start]):
         otherwise = table.option("entry", None)
         if roles.of_lives and len(ends) == 1:
             otherwise = table.option("installed", start.position, removed=ends[0].position)
@@ -112,15 +152,16 @@ def _find_age(roles: Roles) -> None:
     installed, removed = _installed_and_removed(roles)
     timed = roles.free(
         lambda look: (
-            (look.says(_TIME) or units.unit_among(look.words))
-            and look.amounts
-            and not (look.says(_NOT_A_LIFE) or _is_time_of_day(roles, look))
+            look.like_ages
             and look not in (*installed, *removed)
+            and not (_is_time_of_day(roles, look) or _is_beside_a_log(roles, look))
         )
     )
     dated = roles.free(lambda look: look.dated)
     alone = len(table.others()) == 1
     numeric = roles.free(lambda look: look.amounts and (alone or not look.identifies))
+    if roles.of_lives and (timed or not (installed or dated)):
+        _refuse_a_pair(roles, timed or numeric)
     if timed:
         roles.give(roles.age, timed)
     elif installed:
@@ -140,6 +181,22 @@ def _find_age(roles: Roles) -> None:
         roles.give(roles.age, numeric)
     if not roles.has(roles.age, "date", "installed"):
         table.refuse_header([roles.age], [look.position for look in numeric])
+
+
+def _refuse_a_pair(roles: Roles, looks: list[Look]) -> None:
+    """Two columns of ages, one never after the other, may together describe each life."""
+    table = roles.table
+    for early, late in (looks, looks[::-1]) if len(looks) == 2 else ():
+        if early.never_exceeds(late):
+            first, last = early.position, late.position
+            table.refuse_column(
+                last,
+                f"this and {table.heading(first)} could both be time. Choose one, as with "
+                f"{table.option('time', last)}. If each part failed between the two, give "
+                f"{table.option('lower', first, upper=last)}; if it was observed from one age to "
+                f"the other, {table.option('entry', first, time=last)}; if they are a meter's "
+                f"readings, {table.option('installed', first, removed=last)}",
+            )
 
 
 def _installed_and_removed(roles: Roles) -> tuple[list[Look], list[Look]]:
@@ -162,7 +219,7 @@ def owners(roles: Roles) -> None:
 
     if not roles.has("date"):
         if not roles.of_lives:
-            roles.give("unit", [look for look in headed(_UNIT) if look.groups][:1])
+            roles.give("unit", [look for look in headed(_UNIT) if look.repeats][:1])
         return
     roles.give("component", headed(_COMPONENT)[:1])
     roles.give("unit", headed(_UNIT)[:1])
@@ -172,7 +229,9 @@ def owners(roles: Roles) -> None:
         roles.give("unit", labels)
         table.notes.append(f"Column {table.heading(labels[0].position)} is taken to name the unit.")
     elif roles.is_open("component"):
-        for look in [look for look in labels if _varies_within_a_unit(roles, look)][:1]:
+        selecting = {table.locate(heading) for heading in table.where}
+        varying = [look for look in labels if _varies_within_a_unit(roles, look)]
+        for look in varying[:1] if selecting.isdisjoint(each.position for each in varying) else []:
             table.warnings.append(
                 f"Every row of a unit is taken to be about the same part. If column "
                 f"{table.heading(look.position)} names the part, give "

@@ -2,8 +2,9 @@
 
 import re
 
+import numpy as np
+
 from mtlib.errors import InputError
-from mtlib.tables import units
 from mtlib.tables.headings import key
 from mtlib.tables.records import status
 from mtlib.tables.records.looks import Look
@@ -14,14 +15,13 @@ from mtlib.tables.table import as_text
 # Words of headings
 _FAILING = r"fail\w*|dead|deaths?|died|broke\w*|events?"
 _SURVIVING = r"suspen\w*|censored|surviv\w*|running|in service|alive|working|unfailed|no\w* fail\w*"
+_SURVIVING += "|withdrawn"
 _MODE = r"modes?|cause|mechanism|(?:failure|fault) (?:type|code)"
 _HOW_MANY = r"(?:number|num|no|nr|n|count|qty|quantity) (?:of )?"
 _THINGS = r"(?:units|items|parts|specimens|samples|lives|pieces|observations|cases|devices|records)"
 _COUNT = rf"{_HOW_MANY}(?:{_THINGS}|in (?:state|group))|(?:unit |item |case )?counts?|frequencies"
-PERHAPS_COUNT = rf"n|w|weights?|number|num|{_THINGS}"
-# Words of cells
-_UNFAILED = r"\b(?:ok|running|survived|working|inservice|alive|planned|end)\b"
-_UNFAILED += "|still|notfail|nofail|suspen|censor|preventi"
+LIKELY_COUNT = rf"n|{_THINGS}"
+_TESTED = rf"(?:{_HOW_MANY})?(?:inspected|tested)|sample size"
 
 
 def drop_false_status(roles: Roles) -> None:
@@ -30,10 +30,12 @@ def drop_false_status(roles: Roles) -> None:
     side_by_side = any(look.says(_SURVIVING) and look.amounts for look in roles.every())
     for name in roles.statuses:
         look = roles.look(name)
-        numbers = (look.amounts and side_by_side) or (look.numeric and _both_tallied(roles))
+        many = side_by_side or (look.amounts and len(look.distinct) > 5)
+        numbers = (look.amounts and many) or (look.numeric and _both_tallied(roles))
+        marks = len(look.distinct) == 1 and look.cells.count("") > 1
         if name in table.named:
             roles.reread(name, blanks=True)  # a mark on some rows, and nothing on the others
-        elif look.dated or numbers or _is_outdone(roles, look):
+        elif look.dated or numbers or marks or _is_outdone(roles, look):
             table.drop(name)
 
 
@@ -41,21 +43,24 @@ def _both_tallied(roles: Roles) -> bool:
     """Whether failures and suspensions each have a column of counts, not just of 1 and 0."""
     survivors = [look for look in roles.every() if _tallies(look, _SURVIVING)]
     failures = [look for look in roles.every() if _tallies(look, _FAILING)]
-    return bool(failures and survivors and (failures[0].amounts or survivors[0].amounts))
+    if not (failures and survivors):
+        return False
+    both = failures[0].says("failures") and np.any(failures[0].numbers + survivors[0].numbers > 1)
+    return bool(both or failures[0].amounts or survivors[0].amounts)
 
 
 def _is_outdone(roles: Roles, look: Look) -> bool:
-    """Whether a column has no status in it, while another has nothing else."""
+    """Whether a column has no status in it, while another has, or is named as the mode."""
     known = (status.meaning(str(c)) or status.word(c) in status.ANSWERS for c in look.distinct)
-    return not any(known) and bool(roles.free(_is_status))
+    return not any(known) and bool(roles.has("mode") or roles.free(is_status))
 
 
 def _meanings(look: Look) -> set[Event | None]:
     return {status.meaning(str(cell)) for cell in look.distinct}
 
 
-def _is_status(look: Look) -> bool:
-    """Whether every cell is a status. 'Left', 'C' or 'new' alone could be anything."""
+def is_status(look: Look) -> bool:
+    """Whether its cells are statuses. 'Left', 'C' or 'new' alone could be anything."""
     if look.has_blanks or len(look.distinct) > 30 or look.says(r"trunc\w*"):
         return False
     said = {key(cell): status.meaning(str(cell)) for cell in look.distinct}
@@ -65,6 +70,9 @@ def _is_status(look: Look) -> bool:
         event is Event.FAILED or (event is Event.SUSPENDED and word not in ("right", "c", "s", "r"))
         for word, event in said.items()
     )
+    # An odd word among failures and suspensions is refused when it is read.
+    if {Event.FAILED, Event.SUSPENDED} <= {e for word, e in said.items() if len(word) > 1}:
+        return 2 * sum(map(bool, said.values())) > len(said)
     return all(said.values()) and (firm or look.says(r"cens\w*|status|event|state|indicator"))
 
 
@@ -81,7 +89,7 @@ def mode(roles: Roles, wanted: list[str]) -> None:
 
     def is_headed(look: Look) -> bool:
         named = look.says(_MODE) or (look.is_headed("failure") and not look.numeric)
-        return named and not (look.dated or _is_status(look) or _answers(look))
+        return named and not (look.dated or is_status(look) or _answers(look))
 
     def lists_it(look: Look) -> bool:
         return key(wanted[0]) in {key(as_text(cell)) for cell in look.distinct}
@@ -104,7 +112,7 @@ def mode(roles: Roles, wanted: list[str]) -> None:
 def statuses(roles: Roles) -> None:
     """A column of words such as Failed and Censored is the status, whatever its heading."""
     if not roles.statuses and roles.is_open("failed", "censored") and not _both_tallied(roles):
-        roles.give("failed", roles.free(_is_status)[:1])
+        roles.give("failed", roles.free(is_status)[:1])
         for name, heading in (
             ("censored", _SURVIVING),
             ("failed", f"{_FAILING}|status"),
@@ -113,7 +121,7 @@ def statuses(roles: Roles) -> None:
             if not roles.statuses:
                 roles.give(name, [look for look in roles.free(_answers) if look.says(heading)])
     inexact = {Event.BEFORE, Event.BETWEEN}
-    roles.take("censoring", lambda look: _is_status(look) and inexact & _meanings(look))
+    roles.take("censoring", lambda look: is_status(look) and inexact & _meanings(look))
 
 
 def counts(roles: Roles) -> None:
@@ -124,13 +132,17 @@ def counts(roles: Roles) -> None:
     if roles.statuses or not roles.is_open("failed"):
         return
     has_ages = roles.has("time", "upper") or roles.free(
-        lambda look: look.amounts and not (look.says(f"{_FAILING}|{_SURVIVING}") or look.identifies)
+        lambda look: (
+            not look.says(f"{_FAILING}|{_SURVIVING}")
+            and (look.like_ages or (look.amounts and not look.identifies))
+        )
     )
     failures = roles.free(lambda look: _tallies(look, _FAILING) and not look.says(_SURVIVING))
     if has_ages:
         roles.give("failure_count", failures)
     if roles.has("failure_count"):
         roles.take("suspension_count", lambda look: _tallies(look, _SURVIVING))
+        roles.take("count", lambda look: look.whole and look.is_headed(_TESTED))
     elif not roles.has("time") or roles.look("time").says(f"{_FAILING}|ttf"):
         failure_times = roles.free(lambda look: look.amounts and look.says(_FAILING))
         if failure_times or roles.has("time"):
@@ -140,14 +152,14 @@ def counts(roles: Roles) -> None:
 
 
 def _is_count(look: Look) -> bool:
-    named = look.is_headed(_COUNT) or (look.is_headed(PERHAPS_COUNT) and like_counts(look))
-    return named and look.whole and not look.has_blanks and not units.unit_among(look.words)
+    named = look.is_headed(_COUNT) or (look.is_headed(LIKELY_COUNT) and like_counts(look))
+    return named and look.whole and not look.has_blanks and not look.unit
 
 
 def _tallies(look: Look, outcome: str) -> bool:
     """Whether a column counts the lives with one outcome: 'Failures', 'number of units failed'."""
     heading = rf"(?:{_HOW_MANY})?(?:{_THINGS} )?(?:{outcome})(?: {_THINGS}| count)?"
-    return look.is_headed(heading) and look.whole and not units.unit_among(look.words)
+    return look.is_headed(heading) and look.whole and not look.unit
 
 
 def like_counts(look: Look) -> bool:
@@ -163,7 +175,9 @@ def check_no_status_is_missed(roles: Roles) -> None:
     stated = roles.has("failure_count", "suspension_count", "suspension_time", "upper")
     if stated or roles.statuses or table.named.keys() & {"failed", "censored", "mode"}:
         return
-    for look in roles.free(_may_be_a_status):
+    # A column of 1 and 0 is the likeliest.
+    suspects = roles.free(_may_be_a_status)
+    for look in sorted(suspects, key=lambda look: not _answers(look))[:1]:
         position = look.position
         if look.amounts and roles.of_lives and look.says(_SURVIVING):
             choices = (
@@ -172,19 +186,18 @@ def check_no_status_is_missed(roles: Roles) -> None:
                 f"{table.option('suspension_count', position)}"
             )
         else:
-            choices = (
-                f"If it marks the failures, give {table.option('failed', position)}; if it marks "
-                f"the suspensions, {table.option('censored', position)}"
-            )
+            choices = status.how_to_read(table, position)
         every = f"If every row is a failure, give {table.option('failed', None)}"
         table.refuse_column(position, f"this looks like the status. {choices}. {every}")
 
 
 def _may_be_a_status(look: Look) -> bool:
+    if look.dated or (len(look.distinct) > 30 and look.numeric and not look.says(_SURVIVING)):
+        return False
     said = {status.word(cell) for cell in look.distinct} | ({""} if look.has_blanks else set())
     heading = "".join(look.words)
-    named = re.search("status|censor|suspen|surviv|running|failed", heading) and not look.dated
-    hinted = re.search("result|outcome|state|event|reason", heading) and not look.dated
+    named = re.search("censor|suspen|surviv|running|failed", heading)
+    hinted = re.search("status|result|outcome|state|event|reason", heading)
     coded = said <= {*status.ANSWERS, *"fscx", ""} or said & {"failed", "failure", "fail", "broken"}
-    unfailed = re.search(_UNFAILED, " ".join(said))
-    return bool(named or unfailed or (len(said) > 1 and (coded or hinted)))
+    unfailed = any(status.suggests_no_failure(str(cell)) for cell in look.distinct)
+    return bool(named or unfailed or heading == "status" or (len(said) > 1 and (coded or hinted)))

@@ -7,14 +7,24 @@ import pandas as pd
 
 from mtlib.tables import units, values
 from mtlib.tables.grid import MAX_ROWS
-from mtlib.tables.records import doubts
-from mtlib.tables.records.log import Calendar
+from mtlib.tables.records.calendar import Calendar
 from mtlib.tables.records.looks import Look
 from mtlib.tables.records.roles import Roles
 from mtlib.tables.table import Table, as_text
 
 _ORDER = ["unit", "component", "start", "end", "time", "failed", "entry", "lower", "upper", "mode"]
-_AGES = ("time", "age", "gap", "upper", "lower", "removed", "installed", "suspension_time", "entry")
+_AGES: tuple[str, ...] = (
+    "time",
+    "age",
+    "gap",
+    "upper",
+    "lower",
+    "removed",
+    "installed",
+    "suspension_time",
+    "entry",
+)
+_AGES += ("end",)
 
 
 class _Shared(dict):
@@ -28,7 +38,6 @@ def finished(roles: Roles, frame: pd.DataFrame, calendar: Calendar | None) -> pd
     """The records as the readers return them. They come labelled by the table's rows."""
     table = roles.table
     unit = f"{calendar.unit}s" if calendar else _one_unit(table)
-    warnings = [*table.warnings, *doubts.about_unused(roles)]
     frame = _repeated(table, frame)
     rows = frame.index.to_numpy()
     if roles.age == "time":
@@ -43,7 +52,7 @@ def finished(roles: Roles, frame: pd.DataFrame, calendar: Calendar | None) -> pd
             others[table.title(look.position) or str(look.position + 1)] = cells[rows].tolist()
     frame.attrs |= {
         "units": {roles.age: unit} if unit else {},
-        "warnings": warnings,
+        "warnings": table.warnings,
         "headings": {name: table.title(p) or str(p + 1) for name, p in table.positions.items()},
         "passed_over": _Shared(ages=frame[roles.age].tolist(), rows=rows.tolist(), columns=others),
     }

@@ -16,12 +16,14 @@ def from_columns(table: Table, frame: pd.DataFrame, events: pd.Series) -> pd.Dat
     values.check_alike(table, frame, "component", "unit")
     name = "age" if "age" in frame else "gap"
     frame["failed"] = events == Event.FAILED
-    if "unit" not in frame and "unit" not in table.named and name == "age":
-        _find_unit(table, frame, events)
-    owners: list[Any] = [frame[owner] for owner in ("component", "unit") if owner in frame]
-    owners = owners or [np.zeros(len(frame))]
-
+    if "count" in frame:  # a row that ends a history counts no failures, but still ends it
+        frame["count"] = frame["count"].where(frame["failed"], frame["count"].clip(lower=1))
+    if "unit" not in frame and "unit" not in table.named:
+        _find_unit(table, frame, events, name)
     starts = events == Event.START
+    if name == "age" and starts.any():
+        _split_windows(frame, starts)
+    owners = _owners(frame)
     if name == "gap":
         since = frame["entry"].groupby(owners).transform("min").fillna(0) if "entry" in frame else 0
         frame.insert(
@@ -36,32 +38,61 @@ def from_columns(table: Table, frame: pd.DataFrame, events: pd.Series) -> pd.Dat
     # Where each row is a spell, one that ends without a failure is followed by the next.
     passed = ~frame["failed"] & (frame["age"] < frame["age"].groupby(owners).transform("max"))
     frame = frame[~starts & ~passed].drop(columns="gap", errors="ignore")
+    if "end" in frame:
+        frame = _with_ends(table, frame)
     return frame.drop(columns="entry") if "entry" in frame and not frame["entry"].any() else frame
 
 
-def _find_unit(table: Table, frame: pd.DataFrame, events: pd.Series) -> None:
+def _owners(frame: pd.DataFrame) -> list[Any]:
+    """What to group the rows by, to have each history."""
+    named: list[Any] = [frame[owner] for owner in ("component", "unit") if owner in frame]
+    return named or [np.zeros(len(frame))]
+
+
+def _split_windows(frame: pd.DataFrame, starts: pd.Series) -> None:
+    """A unit that was watched in several windows has a history for each."""
+    order = frame["age"].sort_values(kind="stable").index
+    nth = starts[order].groupby([pd.Series(owner)[order] for owner in _owners(frame)]).cumsum()
+    if nth.max() > 1:
+        frame["unit"] = frame.get("unit", "1") + nth.map(lambda n: f" (window {n})" * (n > 1))
+
+
+def _with_ends(table: Table, frame: pd.DataFrame) -> pd.DataFrame:
+    """Add a row that ends each history, where a column gives the age at which it ended."""
+    for index in frame.index[frame["end"] < frame["age"]]:
+        table.refuse(index, "end", "this is before the row's age")
+    ended = frame.dropna(subset="end").sort_values("end")
+    ends = ended.groupby(_owners(ended)).tail(1)
+    ends = ends.assign(age=ends["end"], failed=False, **({"count": 1} if "count" in ends else {}))
+    return pd.concat([frame, ends]).drop(columns="end")
+
+
+def _find_unit(table: Table, frame: pd.DataFrame, events: pd.Series, name: str) -> None:
     """Refuse to merge histories when the ages start again with each value of another column.
 
     If each of its values also has one row that ends it, the column is the unit.
     """
     kinds = [frame["component"]] if "component" in frame else []
-    if not (frame["age"].groupby(kinds or np.zeros(len(frame))).diff() < 0).any():
-        return
     ends = events.isin([Event.END, Event.SUSPENDED])
+    falls = frame[name].groupby(_owners(frame)).diff() < 0
+    if name == "age" and not falls.any() and ends.groupby(_owners(frame)).sum().max() < 2:
+        return
     for position in table.others():
         labels = pd.Series(table.cells(position), dtype=str)
-        steps = frame["age"].groupby([*kinds, labels]).diff()
-        if (steps < 0).any():
+        steps = frame[name].groupby([*kinds, labels]).diff()
+        # Gaps have no order, but each unit's then stand together.
+        runs = (labels != labels.shift()).sum()
+        if (steps < 0).any() if name == "age" else not 1 < labels.nunique() == runs:
             continue
         if steps.count() and (ends.groupby([*kinds, labels]).sum() == 1).all():
             frame.insert(len(kinds), "unit", labels)
             table.add(table.known["unit"], position)
             return
-        if steps.count() >= len(frame) / 2:
+        if steps.count() >= len(frame) / 2 and (falls.any() or name == "gap"):
             table.refuse_column(
                 position,
-                "the ages start again with each of its values, as if it named the unit. If it "
-                f"does, give {table.option('unit', position)}; if not, "
+                "the ages start again with each of its values, as if "
+                f"it named the unit. If it does, give {table.option('unit', position)}; if not, "
                 f"{table.option('unit', None)}",
             )
 

@@ -10,6 +10,8 @@ from mtlib.tables.records.looks import ABSENT, MARKED, RANGE
 from mtlib.tables.records.status import FAILURES, Event
 from mtlib.tables.table import Table, as_text
 
+_MARKS = {"<": Event.BEFORE, "≤": Event.BEFORE, "F": Event.FAILED}
+
 
 def listed_modes(failure_mode: Any) -> list[str]:
     """One mode or several, as a list."""
@@ -19,6 +21,23 @@ def listed_modes(failure_mode: Any) -> list[str]:
     return [str(mode) for mode in (failure_mode if several else [failure_mode])]
 
 
+def clear_absent(table: Table) -> None:
+    """Where a value may be left out, NA is a blank, and so is an end that has not come."""
+    for column in (c for c in table.columns if c.blanks and (c.numeric or c.kind == "date")):
+        position = table.positions[column.name]
+        texts = {cell: as_text(cell) for cell in set(table.cells(position)) - {""}}
+        absent = {cell for cell, text in texts.items() if ABSENT.fullmatch(text)}
+        if column.name in ("upper", "removed"):
+            absent |= {
+                cell
+                for cell, text in texts.items()
+                if text == "-1" or (text[0].isalpha() and status.meaning(text) is Event.SUSPENDED)
+            }
+        for row in table.rows if absent else []:
+            if row.cell(position) in absent:
+                row.cells[position] = ""
+
+
 def take_marks(table: Table) -> pd.Series:
     """Take marks such as the + of 500+ off the times, before they are read as numbers.
 
@@ -26,18 +45,14 @@ def take_marks(table: Table) -> pd.Series:
     """
     events: list[Event | None] = [None] * len(table.rows)
     lowers = [""] * len(table.rows)
-    optional = [table.positions[c.name] for c in table.columns if c.numeric and c.blanks]
     position = table.positions.get("time")
     for index, row in enumerate(table.rows):
-        for place in optional:
-            if (cell := row.cell(place)) != "" and ABSENT.fullmatch(str(cell)):
-                row.cells[place] = ""
         cell = "" if position is None else row.cell(position)
-        if position is None or not isinstance(cell, str) or cell.isdecimal():
+        if position is None or not isinstance(cell, str) or cell.replace(".", "").isdecimal():
             continue
         if found := MARKED.fullmatch(cell):
-            events[index] = Event.BEFORE if found["before"] in ("<", "≤") else Event.SUSPENDED
-            row.cells[position] = found["after"] or found["first"]
+            events[index] = _MARKS.get(found["before"] or found["after"], Event.SUSPENDED)
+            row.cells[position] = found["first"] or found["second"]
         elif found := RANGE.fullmatch(cell):
             events[index], lowers[index], row.cells[position] = Event.BETWEEN, *found.groups()
     if any(lowers) and "lower" not in table.positions:
@@ -136,7 +151,8 @@ def _check(table: Table, frame: pd.DataFrame) -> None:
                 index,
                 "entry",
                 "observation cannot begin after the life has ended: both ages count from new. If "
-                f"the column is something else, give {table.option('entry', None)}",
+                'another column has the life\'s end, add "time=HEADING" to -p columns. If '
+                f"this one is something else, give {table.option('entry', None)}",
             )
 
 
@@ -151,10 +167,12 @@ def events_from_modes(table: Table, frame: pd.DataFrame, selecting: bool) -> pd.
     )
     if "upper" in frame:
         return events.mask(frame["upper"].isna(), Event.SUSPENDED)
-    if "" in said and len(said) > 1 and not selecting:
+    blank = [mode for mode in said if ABSENT.fullmatch(mode) and not said[mode]]
+    if 0 < len(blank) < len(said) and not selecting:
+        position = table.positions["mode"]
         table.warnings.append(
-            f"Rows with nothing under {table.heading(table.positions['mode'])} count as failures. "
-            "If they are suspensions, give -p failure_mode with the modes that count."
+            f"Rows with nothing under {table.heading(position)} count as failures, but may be "
+            f"suspensions. {status.how_to_name_failures(table, position)}."
         )
     elif (events == Event.FAILED).all() and not selecting:
         return status.or_all_failed(table, None)

@@ -1,5 +1,7 @@
 """Turn a dated log of events into lives or repair histories."""
 
+import re
+
 import pandas as pd
 
 from mtlib.errors import InputError
@@ -7,6 +9,7 @@ from mtlib.tables import values
 from mtlib.tables.numbers import shown
 from mtlib.tables.records.calendar import Calendar
 from mtlib.tables.records.status import FAILURES, Event
+from mtlib.tables.table import Table
 
 _OWNERS = ["unit", "component"]
 
@@ -18,6 +21,7 @@ def _moments(calendar: Calendar, frame: pd.DataFrame, events: pd.Series) -> pd.D
     """
     table = calendar.table
     values.check_alike(table, frame, *_OWNERS)
+    _warn_of_like_names(table, frame)
     rows = frame.reindex(columns=[*_OWNERS, "date", "mode"], fill_value="").assign(
         row=frame.index,
         failed=events.isin(FAILURES),
@@ -46,6 +50,20 @@ def _moments(calendar: Calendar, frame: pd.DataFrame, events: pd.Series) -> pd.D
     flags = moments[["failed", "installed", "ended"]].any()
     flags["ended"] &= ~flags["installed"]
     return flags.join(moments[["row", "mode"]].first()).reset_index()
+
+
+def _warn_of_like_names(table: Table, frame: pd.DataFrame) -> None:
+    """'P-101' and 'P101' may be one machine, whose history would be split in two."""
+    for name in (name for name in _OWNERS if name in frame):
+        first: dict[tuple[str, ...], str] = {}
+        for text in frame[name].unique():
+            other = first.setdefault(tuple(re.findall(r"\d+|[^\W\d_]", text.casefold())), text)
+            if other != text:
+                table.warnings.append(
+                    f"Under {table.heading(table.positions[name])}, {shown(other)} and "
+                    f"{shown(text)} are taken as different. If they are one, spell them alike."
+                )
+                break
 
 
 def lives(calendar: Calendar, frame: pd.DataFrame, events: pd.Series) -> pd.DataFrame:

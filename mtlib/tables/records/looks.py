@@ -1,6 +1,7 @@
 """What a column looks like, by its heading and its cells, before it is read."""
 
 import re
+from datetime import timedelta
 from functools import cached_property
 from typing import Any
 
@@ -8,24 +9,30 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mtlib.tables import dates, units
-from mtlib.tables.headings import words
+from mtlib.tables.headings import readings, words
 from mtlib.tables.numbers import written
 from mtlib.tables.table import Table
 
-#: A mark on a time: 500+ and >500 outlasted it, <500 failed before it, and 100-200 between the two.
-MARKED = re.compile(r"(?P<before>[<≤>≥])=? ?(?P<after>.+)|(?P<first>.*?[\d\w]) ?\+")
+#: A mark on a time: 500+, 500 S and >500 outlasted it, 500 F failed at it, and <500 before it.
+MARKED = re.compile(
+    r"(?P<before>[<≤>≥])=? ?(?P<second>.+)|(?P<first>.*?\w) ?(?P<after>\+|(?<=[\d ])[FS])"
+)
+#: A failure between two ages, as in 100-200.
 RANGE = re.compile(r"(\d[\d.,]*) ?(?:-|–|to) ?(\d[\d.,]*(?: ?[a-z]+)?)")
 ABSENT = re.compile(r"n/?a|nan|none|null|inf(?:inity)?|∞|[-–*.]|", re.IGNORECASE)
 
 _SAMPLE = 500
 _IDENTIFIER = "id|no|nr|number|serial|sn|index|rows?|rownames|obs|unit|machine|item|sample|specimen"
+_TIME = r"\w*times?|ages?|li(?:fe|ves)|duration|distance|usage|t|ttf|stop|end|exit|odometer"
+_OF_AN_AGE = r"times?|ages?|life|bound|point|endpoint|interval|cens\w*|fail\w*|at|of|in"
+NOT_A_LIFE = r"down\w*|repair\w*|labou?r|work|man|costs?|price|lead|wait\w*|ttr|mttr|trunc\w*"
 
 
 def _rough(cell: Any) -> float:
     """A cell's value under either decimal mark, whatever its unit or mark; or NaN."""
     if isinstance(cell, str) and not cell.isdecimal():
         if found := MARKED.fullmatch(cell):
-            cell = found["after"] or found["first"]
+            cell = found["first"] or found["second"]
         elif found := RANGE.fullmatch(cell):
             cell = found[2]
     amount = units.split(cell)[0]
@@ -42,6 +49,9 @@ class Look:
     def __init__(self, table: Table, position: int) -> None:
         self.position = position
         self.words = words(table.title(position))
+        stated = readings(table.title(position))[0][1]
+        #: The unit of time or use that its heading names.
+        self.unit = units.unit_among(self.words) or (stated if units.is_unit(stated) else "")
         self.cells = table.cells(position)
         self.distinct = [cell for cell in dict.fromkeys(self.cells) if cell != ""]
         self.has_blanks = "" in self.cells
@@ -54,6 +64,11 @@ class Look:
     def is_headed(self, pattern: str) -> bool:
         """Whether the heading is one of the words or phrases, with or without a unit."""
         bare = [word for word in self.words if not units.unit_among([word])]
+        return bool(re.fullmatch(pattern, " ".join(bare)))
+
+    def is_an_age(self, pattern: str) -> bool:
+        """Whether the heading has the phrase and no other subject: not 'Start pressure'."""
+        bare = [w for w in self.words if not (units.is_unit(w) or re.fullmatch(_OF_AN_AGE, w))]
         return bool(re.fullmatch(pattern, " ".join(bare)))
 
     def _mostly(self, flags: list[bool]) -> bool:
@@ -82,14 +97,31 @@ class Look:
     def _present(self) -> NDArray[np.float64]:
         return self.numbers[~np.isnan(self.numbers)]
 
-    @property
+    @cached_property
     def whole(self) -> bool:
         return self.numeric and bool(np.all((self._present % 1 == 0) & (self._present >= 0)))
 
-    @property
+    @cached_property
     def amounts(self) -> bool:
         """Whether it holds numbers other than 0 and 1."""
         return self.numeric and not np.isin(self._present, (0, 1)).all()
+
+    @property
+    def like_ages(self) -> bool:
+        """Whether it holds amounts under a heading that suits an age."""
+        return bool(self.says(_TIME) or self.unit) and self.amounts and not self.says(NOT_A_LIFE)
+
+    @property
+    def like_times_of_day(self) -> bool:
+        clock = all(isinstance(units.split(cell)[0], timedelta) for cell in self.distinct)
+        return bool(clock and self.distinct and np.nanmax(self.numbers) < 24)
+
+    @property
+    def has_ranges(self) -> bool:
+        return any(RANGE.fullmatch(str(cell)) for cell in self._sample)
+
+    def never_exceeds(self, other: "Look") -> bool:
+        return not np.any(self.numbers > other.numbers)
 
     @property
     def counts_rows(self) -> bool:
@@ -100,10 +132,14 @@ class Look:
     @property
     def identifies(self) -> bool:
         """Whether its numbers only name the rows."""
-        return self.counts_rows or (self.says(_IDENTIFIER) and not units.unit_among(self.words))
+        return self.counts_rows or (self.says(_IDENTIFIER) and not self.unit)
+
+    @property
+    def repeats(self) -> bool:
+        """Whether it has several values, which rows share."""
+        return 1 < len(self.distinct) <= 0.75 * (len(self.cells) - self.cells.count(""))
 
     @property
     def groups(self) -> bool:
         """Whether it holds labels that several rows share."""
-        labels = not self.dated and (not self.numeric or self.identifies)
-        return labels and 1 < len(self.distinct) <= 0.75 * sum(c != "" for c in self.cells)
+        return self.repeats and not self.dated and (not self.numeric or self.identifies)

@@ -1,6 +1,7 @@
 """Tell failures from suspensions, and from the other things that a row may record."""
 
 import re
+from collections.abc import Iterator
 from enum import Enum
 from functools import lru_cache
 
@@ -10,7 +11,8 @@ from mtlib.result import listing
 from mtlib.tables.headings import key, option, words
 from mtlib.tables.numbers import shown
 from mtlib.tables.records.columns import STATUS
-from mtlib.tables.table import Table
+from mtlib.tables.records.looks import ABSENT
+from mtlib.tables.table import Table, as_text
 
 
 class Event(Enum):
@@ -23,13 +25,15 @@ class Event(Enum):
     SUSPENDED = (
         "s c suspended suspension suspensions susp suspend censored censor cens right running ok "
         "survived survivor surviving working operating operational inservice unfailed alive runout "
-        "preventive preventative pm planned scheduled good passed pass "
-        "zensiert geplant vorbeugend censuré préventif censurado preventivo suspendido suspensão"
+        "preventive preventative pm planned scheduled schedule routine good passed pass "
+        "zensiert geplant vorbeugend wartung censuré préventif enservice "
+        "censurado preventivo preventiva suspendido suspensión suspensão"
     )
     FAILED = (
         "f failed failure failures fail fault faulty broken broke breakdown corrective cm repair "
         "repaired uncensored dead died death exact unplanned unscheduled emergency "
-        "ausfall ausgefallen defekt störung panne défaillance falla fallo avería falha guasto"
+        "ausfall ausgefallen defekt störung panne défaillance défaillant correctif "
+        "falla fallo avería correctivo falha corretiva guasto"
     )
     #: Words that may be either: the rest of the column decides.
     DONE = "replaced replacement changed change renewed removed removal report event observed"
@@ -42,6 +46,12 @@ ANSWERS |= dict.fromkeys(["0", "no", "n", "false", "falsch", "faux", "nein", "no
 _EVENTS = {word: event for event in Event for word in event.value.split()}
 _FILLERS = {"still", "in", "of", "at", "on", "after", "and", "test", "observation", "maintenance"}
 _FILLERS |= {"part", "unit", "time", "data", "did", "yet"}
+_UNFAILED = re.compile(
+    r"(?:ok|running|survived|working|in ?service|alive|planned|end|run ?out)$"
+    r"|(?:.* )?(?:still\b|not? ?fail|suspen|censor|preventi)"
+)
+#: R's codes for records with intervals.
+_SURV = {"0": Event.SUSPENDED, "1": Event.FAILED, "2": Event.BEFORE, "3": Event.BETWEEN}
 
 
 def word(cell: object) -> str:
@@ -72,11 +82,21 @@ def meaning(text: str) -> Event | None:
     return events.pop()
 
 
+def suggests_no_failure(text: str) -> bool:
+    """Whether a remark such as 'still on the pump' shows that a row is no failure."""
+    return bool(_UNFAILED.match(" ".join(words(text))))
+
+
+def mentions(text: str) -> set[Event]:
+    """The events that any word of a remark names."""
+    return {_EVENTS[each] for each in words(text) if each in _EVENTS and len(each) > 1}
+
+
 def read(table: Table, frame: pd.DataFrame, allowed: set[Event]) -> pd.Series | None:
     """Each row's event, from the status columns, which are taken out of the frame."""
     events = None
     for name in (column.name for column in STATUS if column.name in frame):
-        said = _column(table, name, frame.pop(name), allowed)
+        said = _column(table, name, frame, allowed)
         events = merged(table, name, events, said)
     return events
 
@@ -97,10 +117,19 @@ def merged(table: Table, name: str, events: pd.Series | None, more: pd.Series) -
     return events.mask(more.isin([Event.BEFORE, Event.BETWEEN]), more)
 
 
-def _column(table: Table, name: str, cells: pd.Series, allowed: set[Event]) -> pd.Series:
-    position = table.positions[name]
+def _column(table: Table, name: str, frame: pd.DataFrame, allowed: set[Event]) -> pd.Series:
+    position, cells = table.positions[name], frame.pop(name)
     firsts = cells.drop_duplicates()
-    coded = _codes(table.title(position), name, {word(cell) for cell in firsts})
+    used = {word(cell) for cell in firsts}
+    coded = _codes(table.title(position), name, used)
+    if "3" in used and used <= set(_SURV) and _marks_intervals(frame, cells.map(word) == "3"):
+        coded = _SURV
+        table.notes.append(
+            f"The codes under {table.heading(position)} are taken as R's: 0 is a suspension, 1 a "
+            "failure, 2 a failure before the age, and 3 one between the two ages."
+        )
+    elif {"f", "e"} <= used and "age" in table.known:
+        coded = {"s": Event.START, "e": Event.END}
     meanings = {cell: coded.get(word(cell)) or meaning(cell) for cell in firsts}
     meanings |= {"": Event.DONE} if "" in meanings else {}
     _settle_vague_words(table, position, meanings)
@@ -108,6 +137,11 @@ def _column(table: Table, name: str, cells: pd.Series, allowed: set[Event]) -> p
         if meanings[cell] not in allowed:
             table.refuse(index, name, _not_a_status(table, position, cell, meanings[cell]))
     return cells.astype(object).map(meanings)
+
+
+def _marks_intervals(frame: pd.DataFrame, marked: pd.Series) -> bool:
+    bounded = "lower" in frame and "upper" in frame
+    return bounded and marked.equals(frame["lower"] < frame["upper"])
 
 
 def _codes(heading: str, name: str, used: set[str]) -> dict[str, Event]:
@@ -151,18 +185,54 @@ def _not_a_status(table: Table, position: int, cell: str, event: Event | None) -
     problem = f"{shown(cell)} is not a status such as 'failed' or 'suspended'"
     if event is Event.DONE:
         problem = f"{shown(cell)} does not say whether the part had failed"
-    remedies = []
+    return ". ".join([problem, *_remedies(table, position, event)])
+
+
+def _remedies(table: Table, position: int, event: Event | None) -> Iterator[str]:
+    cells = _distinct(table, position)
+    known = [cell for cell in cells if meaning(cell) not in (None, event)]
     if "mode" in table.known:
-        remedies += [
-            f"If the column names kinds of failure, give {table.option('mode', position)}, and "
-            f"-p failure_mode with the kinds that count"
-        ]
-    if "date" in table.positions or "age" in table.known:
-        remedies += [f"If it names the part, give {table.option('component', position)}"]
-    known = [
-        c for c in dict.fromkeys(table.cells(position)) if meaning(str(c)) not in (None, event)
-    ]
+        yield how_to_name_failures(table, position)
+    else:
+        yield "A row that ends a unit's observation should say 'end'"
     if known:
-        rows = option("where", ", ".join(f"{table.title(position)}={each}" for each in known[:6]))
-        remedies += [f"To leave such rows out, give {rows}"]
-    return ". ".join([problem, *remedies])
+        rows = {**table.where, table.title(position): known}
+        pairs = [f"{heading}={each}" for heading, wanted in rows.items() for each in wanted]
+        yield f"To leave such rows out, give {option('where', ', '.join(pairs))}"
+    elif "date" in table.positions or "age" in table.known:
+        yield f"If the column names the part, give {table.option('component', position)}"
+
+
+def _distinct(table: Table, position: int) -> list[str]:
+    return [as_text(cell) for cell in dict.fromkeys(table.cells(position)) if cell != ""]
+
+
+def how_to_read(table: Table, position: int) -> str:
+    """The options that make a column the status."""
+    cells = _distinct(table, position)
+    readable = all(meaning(cell) or word(cell) in (*ANSWERS, "f", "x") for cell in cells)
+    if "mode" in table.known and not readable:
+        return how_to_name_failures(table, position)
+    return (
+        f"If it marks the failures, give {table.option('failed', position)}; if it marks the "
+        f"suspensions, {table.option('censored', position)}"
+    )
+
+
+def how_to_name_failures(table: Table, position: int) -> str:
+    """The options that read any column as the status, with the cells most like failures."""
+    cells = _distinct(table, position)
+    unfailed = {Event.SUSPENDED, Event.START, Event.END}
+    likely = [cell for cell in cells if meaning(cell) in FAILURES] or [
+        cell
+        for cell in cells
+        if not (mentions(cell) & unfailed or suggests_no_failure(cell) or ABSENT.fullmatch(cell))
+    ]
+    if not likely or (likely == cells and "" not in table.cells(position)):
+        likely = cells[-1:]
+    some = ", ".join(map(shown, cells[:12])) + ", ..." * (len(cells) > 12)
+    modes = option("failure_mode", f"[{', '.join(likely[:12])}]")
+    return (
+        f"To read its cells ({some}) as kinds of failure, give {table.option('mode', position)}; "
+        f"if only some are failures, also name those, as with {modes}"
+    )
