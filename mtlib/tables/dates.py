@@ -16,21 +16,26 @@ _NUMERIC = re.compile(
 )
 _SPELT = re.compile(r"^\d{8}(T|$)|jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec", re.I)
 _CLOCK = re.compile(r"\d\d?:\d\d(:\d\d([.,]\d+)?)? ?([ap]\.?m\.?)? ?(z|utc|gmt|[+-][\d:]+)?", re.I)
+_PLAIN_CLOCK = re.compile(r"(\d\d?):(\d\d)(?::(\d\d))?")
 _ORDERS = ("dmy", "mdy", "ymd")
 _ADVICE = "Head the column 'date (dd/mm/yyyy)' or 'date (mm/dd/yyyy)', or write dates as 2024-01-31"
 
 
 def _year(digits: str) -> int:
-    return datetime.strptime(digits, "%y" if len(digits) == 2 else "%Y").year
+    return datetime.strptime(digits, "%y").year if len(digits) == 2 else int(digits)
 
 
 def _numeric(found: re.Match[str], order: str) -> datetime:
     first, _, second, third, clock = found.groups()
     part = dict(zip("ymd" if len(first) == 4 else order, (first, second, third), strict=True))
     day = datetime(_year(part["y"]), int(part["m"]), int(part["d"]))
-    if clock and not _CLOCK.fullmatch(clock):
+    if not clock:
+        return day
+    if plain := _PLAIN_CLOCK.fullmatch(clock):  # the general parser is ten times slower
+        return day.replace(hour=int(plain[1]), minute=int(plain[2]), second=int(plain[3] or 0))
+    if not _CLOCK.fullmatch(clock):
         raise ValueError(clock)
-    return parser.parse(clock, default=day, ignoretz=True) if clock else day
+    return parser.parse(clock, default=day, ignoretz=True)
 
 
 def _other(cell: Any, order: str) -> datetime:

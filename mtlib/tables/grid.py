@@ -123,15 +123,15 @@ def _split(text: str, separator: str, source: str) -> Iterator[list[str]]:
 def _rows(records: Iterable[Iterable[Any]], source: str) -> Iterator[Row]:
     count = size = 0
     for number, record in enumerate(records, 1):
-        cells = [_tidy(cell) for cell in record]
+        cells = list(map(_tidy, record))
         size += len(cells) or 1
         if size > MAX_CELLS:
             raise InputError(f"{source} has more than the limit of {MAX_CELLS:,} cells")
-        if any(cell != "" for cell in cells[MAX_COLUMNS:]):
+        if len(cells) > MAX_COLUMNS and any(cell != "" for cell in cells[MAX_COLUMNS:]):
             raise InputError(f"{source} has more than the limit of {MAX_COLUMNS:,} columns")
-        if any(cell != "" for cell in cells):
+        if cells.count("") < len(cells):
             count += 1
-            if count > MAX_ROWS:
+            if count > MAX_ROWS + 1:  # and the header
                 raise InputError(f"{source} has more than the limit of {MAX_ROWS:,} rows")
             yield Row(number, cells[:MAX_COLUMNS])
 

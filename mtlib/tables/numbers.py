@@ -18,6 +18,8 @@ _NUMBER = re.compile(
     r"(?P<digits>[.,]?\d(?:[\d.,' ]*\d)?[.]?)(?P<exponent>[eE][+-]?\d+)?"
     rf" *(?P<after>{_CURRENCY}|%)?(?(open)\))"
 )
+#: Most cells are plain, and can be read at once: no three decimals, which might be thousands.
+_PLAIN = re.compile(r"[0-9]{1,99}(?:\.(?![0-9]{3}$)[0-9]{1,99})?")
 _GROUPED = r"[1-9]\d{{0,2}}(?P<mark>[{0} '])\d{{3}}(?:(?P=mark)\d{{3}})*"
 _INDIAN = r"[1-9]\d?(?:,\d\d)+,\d{3}"
 _STYLES = {
@@ -39,6 +41,8 @@ class Written(NamedTuple):
 @lru_cache(maxsize=65536)
 def written(text: str) -> Written:
     """Every number that the text could be."""
+    if _PLAIN.fullmatch(text):
+        return Written(dict.fromkeys("." if "." in text else ".,", float(text)))
     if not text.isascii():  # full-width forms only: NFKC would also turn 10² into 102
         text = re.sub("[\uff01-\uffe6]", lambda m: unicodedata.normalize("NFKC", m[0]), text)
     found = _NUMBER.fullmatch(text.translate(_SAME)) if len(text) < 400 else None

@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Collection, Mapping, Sequence
-from statistics import fmean
+from functools import cache
 from typing import Any
 
 from mtlib.tables.grid import Row
@@ -17,6 +17,7 @@ _TOTAL = re.compile(
 )
 # These are names too, so they count only at the foot of a table.
 _STATISTIC = re.compile(r"median|min|max|minimum|maximum|count|st?d|stdev|stddev|mtbf|mttf|overall")
+_LIKELY = re.compile(f"{_TOTAL.pattern}|{_STATISTIC.pattern}|∑", re.IGNORECASE)
 _FILLERS = "grand sub of all the for per to in at overall value weighted running operating dev"
 _FILLERS += " time life age cost part machine unit component item row failure general fleet plant"
 _FOOT = 6
@@ -31,39 +32,49 @@ def by_label(
     'Total hours' and 'P1 total' are labels, and 'Total loss oiler' is a name.
     """
     fillers = {word.removesuffix("s") for word in words(" ".join([_FILLERS, *headings]))}
-    labels: dict[int, set[tuple[str, ...]]] = {}
+
+    @cache
+    def first_rows(position: int) -> dict[tuple[str, ...], int]:
+        """The first row in which each phrase of a column stands."""
+        return {_words(row.cell(position)): i for i, row in reversed(list(enumerate(rows)))}
+
+    def stands_above(phrase: Sequence[str], index: int, position: int) -> bool:
+        return first_rows(position).get(tuple(phrase), index) < index
+
+    def is_label(index: int, position: int, leading: bool) -> bool:
+        said = _words(rows[index].cell(position))
+        rest = [word for word in said if not _TOTAL.fullmatch(word)]
+        if leading and index >= len(rows) - _FOOT and any(map(_STATISTIC.fullmatch, rest)):
+            a_name = said in (("min",), ("max",)) and not _repeats_others(rows, index, position)
+            if not (a_name or stands_above(said, index, position)):
+                rest = [word for word in rest if not _STATISTIC.fullmatch(word)]
+        if len(rest) == len(said):
+            return False
+        plain = all(word.removesuffix("s") in fillers or unit_among([word]) for word in rest)
+        return plain or stands_above(rest, index, position)
+
     found = {}
     for index, row in enumerate(rows):
-        filled = [position for position, cell in enumerate(row.cells) if cell != ""]
-        foot = index >= len(rows) - _FOOT
-        for position in filled if index == len(rows) - 1 else {*filled[:1], *names}:
-            cell = row.cell(position)
-            if not isinstance(cell, str) or cell.replace(".", "").isdecimal():
-                continue
-            said = words(cell.replace("∑", "σ"))
-            if said in (["min"], ["max"]) and not _repeats_others(rows, index, position):
-                continue  # somebody's name
-            seen = labels.setdefault(position, set())
-            statistic = foot and position == filled[0] and tuple(said) not in seen
-            rest = [
-                word
-                for word in said
-                if not (_TOTAL.fullmatch(word) or (statistic and _STATISTIC.fullmatch(word)))
-            ]
-            plain = all(word.removesuffix("s") in fillers or unit_among([word]) for word in rest)
-            if len(rest) < len(said) and (plain or tuple(rest) in seen):
+        first = next((position for position, cell in enumerate(row.cells) if cell != ""), 0)
+        for position in range(len(row.cells)) if index == len(rows) - 1 else (first, *names):
+            if _LIKELY.search(str(row.cell(position))) and is_label(
+                index, position, position == first
+            ):
                 found[index] = position
-            seen.add(tuple(said))
     return found
 
 
+def _words(cell: Any) -> tuple[str, ...]:
+    return tuple(words(cell.replace("∑", "σ"))) if isinstance(cell, str) else ()
+
+
 def _repeats_others(rows: Sequence[Row], index: int, label: int) -> bool:
-    """Whether a row at the foot has only values that stand above it, as a maximum has."""
+    """Whether a row has only values that stand above it, as a maximum has."""
 
     def value(cell: Any) -> Any:
         return next(iter(written(str(cell)).values.values()), cell)
 
-    return index >= len(rows) - _FOOT and all(
+    return all(
         any(value(row.cell(position)) == value(cell) for row in rows[:index])
         for position, cell in enumerate(rows[index].cells)
         if cell != "" and position != label
@@ -74,7 +85,11 @@ def last_is_mean(columns: Mapping[str, list[Any]]) -> str | None:
     """A column whose last value is the mean of those above, if there is one."""
     for name, (*above, last) in columns.items():
         given = [value for value in above if value is not None]
-        if last and len(set(given)) > 3 and math.isclose(last, fmean(given), rel_tol=1e-4):
+        if (
+            last
+            and len(set(given)) > 3
+            and math.isclose(last, sum(given) / len(given), rel_tol=1e-4)
+        ):
             return name
     return None
 
@@ -85,8 +100,7 @@ def last_is_sum(columns: Mapping[str, list[Any]]) -> str | None:
     sums = [
         name
         for name, (*above, last) in filled.items()
-        if sum(map(bool, above)) > 1
-        and math.isclose(last, math.fsum(filter(None, above)), rel_tol=1e-9)
+        if sum(map(bool, above)) > 1 and math.isclose(last, sum(filter(None, above)), rel_tol=1e-9)
     ]
     if not sums:
         return None

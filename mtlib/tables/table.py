@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import Any, NoReturn
 
 from mtlib.errors import InputError, one_of
+from mtlib.tables.dates import Dates
 from mtlib.tables.grid import Row, grids
 from mtlib.tables.header import Wanted, find, holds_numbers, holds_units
 from mtlib.tables.headings import Column, key, locate, option, readings, spelling
@@ -148,7 +149,7 @@ class Table:
         return self.header.headings[position] if position < len(self.header.headings) else ""
 
     def cells(self, position: int) -> list[Any]:
-        return [row.cell(position) for row in self.rows]
+        return [cells[position] if position < len(cells) else "" for _, cells in self.rows]
 
     def others(self) -> list[int]:
         """The positions of columns that were not recognised, and have a heading or a value."""
@@ -159,6 +160,13 @@ class Table:
         rows = [self.header.row, *self.rows]
         width = max(len(row.cells) for row in rows)
         return [p for p in range(width) if any(row.cell(p) != "" for row in rows)]
+
+    @cached_property
+    def dates(self) -> Dates:
+        """The way the table writes dates, learnt from all its rows and columns of them."""
+        names = [column.name for column in self.columns if column.kind == "date"]
+        cells = [row.cell(self.positions[name]) for name in names for row in self.all_rows]
+        return Dates(cells, next(filter(None, map(self.units.get, names)), ""))
 
     def locate(self, heading: str) -> int | None:
         """The position of a column that the user names, by its heading or by our name for it."""

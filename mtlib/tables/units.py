@@ -60,7 +60,7 @@ def split(cell: Any) -> tuple[Any, str]:
     """A cell's amount and its unit. A duration written as on a clock is a timedelta."""
     if isinstance(cell, time):
         cell = timedelta(0, cell.second, cell.microsecond, minutes=cell.minute, hours=cell.hour)
-    if isinstance(cell, str):
+    if isinstance(cell, str) and not cell.replace(".", "").isdecimal():
         if found := _CLOCK.fullmatch(cell):
             days, hours, minutes, seconds = (float(part or 0) for part in found.groups())
             cell = timedelta(days, seconds, minutes=minutes, hours=hours)

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Collection
 from difflib import get_close_matches
+from functools import lru_cache
 from itertools import combinations
 from typing import Any
 
@@ -10,7 +11,6 @@ import pandas as pd
 
 from mtlib.errors import InputError
 from mtlib.tables import summaries, units
-from mtlib.tables.dates import Dates
 from mtlib.tables.grid import SPACES
 from mtlib.tables.headings import Column, key, readings, spelling
 from mtlib.tables.numbers import Numbers, shown
@@ -105,11 +105,12 @@ def _column(table: Table, column: Column, numbers: Numbers, problems: dict[int, 
     cells = table.cells(position)
     if column.kind == "name" and all(re.fullmatch(r"\d+\.0", str(cell)) for cell in cells):
         cells = [str(cell)[:-2] for cell in cells]  # whole numbers exported as floats
-    dates = dates_of(table) if column.kind == "date" else None
+    dates = table.dates if column.kind == "date" else None
     times = units.Times(cells, unit) if column.kind == "time" else None
     if times and (times.from_cells or ":" in unit):
         table.units[column.name] = times.unit + "s" * (len(times.unit) > 2)
 
+    @lru_cache(maxsize=4096, typed=True)
     def read(cell: Any) -> Any:
         if cell == "":
             if column.blanks:
@@ -141,13 +142,6 @@ def _column(table: Table, column: Column, numbers: Numbers, problems: dict[int, 
             problems.setdefault(index, table.message(index, column.name, error))
         values.append(value)
     return values
-
-
-def dates_of(table: Table) -> Dates:
-    """The way a table writes dates, learnt from all its rows and columns of them."""
-    names = [column.name for column in table.columns if column.kind == "date"]
-    cells = [row.cell(table.positions[name]) for name in names for row in table.all_rows]
-    return Dates(cells, next(filter(None, map(table.units.get, names)), ""))
 
 
 def _in_range(value: float, cell: Any, column: Column) -> float:

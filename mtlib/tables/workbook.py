@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 from mtlib.errors import InputError, one_of
 
+_FORMULA = re.compile(rb"<(?:\w+:)?f[\s/>]")
 _MERGED = re.compile(rb'mergeCell ref="([A-Z]+\d+:[A-Z]+\d+)"')
 _TO_BE_CALCULATED = re.compile(rb'fullCalcOnLoad="(?:1|true)"')
 _CALCULATED = re.compile(rb'<c r="([A-Z]+)\d+"[^>]*><f[^<]*(?:</f>)?<v>(?!0<)[^<]')
@@ -44,12 +45,12 @@ def sheets(data: bytes, source: str, wanted: str | None, most_bytes: int) -> lis
         raise InputError(f"{source} unpacks to over the limit of {most_bytes // 10**6} MB")
     try:
         with warnings.catch_warnings(action="ignore"):
-            values, formulas = (
-                load_workbook(io.BytesIO(data), read_only=True, data_only=cached)
-                for cached in (True, False)
-            )
-        # In its streaming mode, openpyxl reports neither merged cells nor a pending calculation.
-        xml = {page.title: archive.read(page._worksheet_path) for page in values.worksheets}
+            values = load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+            # When it streams, openpyxl reports neither merged cells nor a pending calculation.
+            xml = {page.title: archive.read(page._worksheet_path) for page in values.worksheets}
+            formulas = {}  # to see them, the file must be read a second time
+            if any(map(_FORMULA.search, xml.values())):
+                formulas = {p.title: p for p in load_workbook(io.BytesIO(data), read_only=True)}
         books = [name for name in archive.namelist() if name.endswith("workbook.xml")]
         pending = any(_TO_BE_CALCULATED.search(archive.read(name)) for name in books)
     except Exception:  # openpyxl raises whatever its parsers do
@@ -60,7 +61,7 @@ def sheets(data: bytes, source: str, wanted: str | None, most_bytes: int) -> lis
     return [
         Sheet(
             title,
-            _cells(values[title], formulas[title], source, xml[title] if pending else None),
+            _cells(values[title], formulas.get(title), source, xml[title] if pending else None),
             [range_boundaries(block.decode()) for block in _MERGED.findall(xml[title])],
         )
         for title in titles
@@ -84,14 +85,17 @@ def _cells(values: Any, formulas: Any, source: str, pending: bytes | None) -> It
         return Unsaved(str(typed.value)) if absent or placeholder else stored.value
 
     values.reset_dimensions()  # some programs record a size smaller than the sheet's
-    formulas.reset_dimensions()
-    pairs = zip_longest(values.iter_rows(), formulas.iter_rows(), fillvalue=())
+    rows = values.iter_rows(values_only=True)
+    if formulas is not None:
+        formulas.reset_dimensions()
+        pairs = zip_longest(values.iter_rows(), formulas.iter_rows(), fillvalue=())
+        rows = ([value(*cells) for cells in zip(*pair, strict=True)] for pair in pairs)
     while True:
         try:
             with warnings.catch_warnings(action="ignore"):
-                pair = next(pairs, None)
+                row = next(rows, None)
         except Exception:
             raise _damaged(source) from None
-        if pair is None:
+        if row is None:
             return
-        yield [value(stored, typed) for stored, typed in zip(*pair, strict=True)]
+        yield row

@@ -66,7 +66,7 @@ def offered(message):
         ("Laufzeit [h],Druck\n5,21\n8,2", "5 8"),
         ("Hours Event\n5\tF\n8\tS", "5 8+"),
         (
-            "Unit  Run hours  Status\nA  5  Failed\nB  8  Still running\nC  9  Still running",
+            "No  Run hours  Status\nA  5  F\nB  8  Still running\nC  9  Still running",
             "5 8+ 9+",
         ),
         ("5,F\n8,S", "5 8+"),
@@ -106,7 +106,7 @@ def offered(message):
         ("from,to,failures,survivors\n0,2,1,0\n2,4,1,1", "0-2 2-4 4+"),
         # Readings and dates
         (
-            "fitted,date failed\n2024-01-01,2024-01-21\n2024-01-11,still running\n2024-01-02,2024-01-05",
+            "fitted,failed\n2024-01-01,2024-01-21\n2024-01-11,running\n2024-01-02,2024-01-05",
             "20 10+ 3",
         ),
         ("km at installation,km at removal,status\n100,150,F\n150,230,S", "50 80+"),

@@ -179,9 +179,14 @@ def test_a_path_that_is_not_a_file(tmp_path):
 
 @pytest.mark.parametrize("limit", ["BYTES", "UNPACKED_BYTES", "ROWS", "COLUMNS", "CELLS"])
 def test_limits(read, monkeypatch, limit):
-    monkeypatch.setattr(grid, f"MAX_{limit}", 2)
+    monkeypatch.setattr(grid, f"MAX_{limit}", 1)
     with pytest.raises(InputError, match="the limit of"):
         read({"S": ROWS} if limit == "UNPACKED_BYTES" else CLEAN)
+
+
+def test_the_header_does_not_count_towards_the_limit_of_rows(read, monkeypatch):
+    monkeypatch.setattr(grid, "MAX_ROWS", len(CLEAN.splitlines()) - 1)
+    assert len(read(CLEAN)) == grid.MAX_ROWS
 
 
 def test_damaged_files_are_read_or_refused_without_a_crash(read):

@@ -6,7 +6,7 @@ import pandas as pd
 
 from mtlib.errors import InputError
 from mtlib.result import listing
-from mtlib.tables import units, values
+from mtlib.tables import units
 from mtlib.tables.dates import Dates
 from mtlib.tables.records.status import FAILURES, Event
 from mtlib.tables.table import Table
@@ -23,7 +23,7 @@ class Calendar:
                 f"{table.grid.place} has dates, so time_unit must be one of "
                 f"{listing(list(units.SECONDS), 'or')}, not {time_unit!r}"
             )
-        written = values.dates_of(table)
+        written = table.dates
         dates = {day for cell in set(written.cells) if (day := written.read_or_none(cell))}
         self.until = pd.Timestamp(max(dates))
         self.given = until is not None

@@ -126,7 +126,8 @@ class Look:
     @property
     def counts_rows(self) -> bool:
         """Whether it runs 1, 2, 3 or the like."""
-        steps = np.diff(self.numbers) if self.whole else np.array([])
+        numbered = len(self.distinct) == len(self.cells) and self.whole
+        steps = np.diff(self.numbers) if numbered else np.array([])
         return steps.size > 1 and bool(np.all(steps == 1))
 
     @property
