@@ -178,7 +178,7 @@ def test_the_advised_age_is_not_rounded_below_the_service_level():
 @pytest.mark.parametrize(
     ("changes", "words"),
     [
-        ({"holding_cost": 200}, "set joint to true"),
+        ({"holding_cost": 200}, "Set joint to true"),
         ({"joint": True}, "Replace any earlier"),
         ({"joint": True, "holding_cost": 5000}, "using spares up"),
         ({"service_level": 0.3, "distribution": "exponential"}, "Stockouts are frequent"),

@@ -83,17 +83,25 @@ class Case(LifetimeCase):
             f"{moment if result.reorder_point else 'the last unit comes out'}. "
             f"That costs {readable(cost)} per {self.clock} "
             f"{'with' if self.joint else 'before'} safety stock{saving}, "
-            f"and {level} of orders arrive in time."
+            f"and {level} of orders arrive in time.{self._safety_cost(result)}"
         )
+
+    def _safety_cost(self, result: spares.SparesPolicy) -> str:
+        """A sentence on the cost of the safety stock, if that is left out and is not small."""
+        safety = result.full_cost_rate - result.cost_rate
+        if self.joint or safety <= 0.05 * result.cost_rate:
+            return ""
+        return f" Holding the safety stock adds {readable(safety, 4)} per {self.clock}."
 
     def warnings(self, result: spares.SparesPolicy) -> list[str]:
         found, planned = super().warnings(result), math.isfinite(result.age)
-        safety = result.full_cost_rate - result.cost_rate
-        if not self.joint and safety > 0.05 * result.cost_rate:
-            found.append(
-                f"Holding the safety stock adds {readable(safety, 4)} per {self.clock}."
-                + (" The choice of age ignores that; set joint to true." if planned else "")
-            )
+        if planned and self._safety_cost(result):
+            fewest = spares.reorder_point(self.life, math.inf, **self.supply)
+            if fewest < result.reorder_point:
+                found.append(
+                    "A later age would need less safety stock, and the choice of age ignores what "
+                    "that stock costs. Set joint to true."
+                )
         if result.gap > TOLERANCE:
             found.append(
                 "The search met its limit, so the policy is not proven best. No other can save "
