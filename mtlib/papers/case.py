@@ -17,7 +17,6 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError, ValidationIn
 from mtlib.errors import InputError, one_of
 from mtlib.papers import values as text_values
 from mtlib.result import Advice, Result, listing, readable
-from mtlib.tables.units import usual_name as time_unit  # noqa: F401
 
 __all__ = ["Case"]
 
