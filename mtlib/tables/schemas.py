@@ -39,6 +39,7 @@ COMPONENTS = (
     _optional("maintenance_time", "time", "maintenance duration"),
     _optional("replacement_time", "time", "replacement duration"),
     _optional("initial_age", "time", "current age", "starting age", "start age"),
+    _optional("age_kept", "number", "share of age kept"),
 )
 _LIFE = _optional("characteristic_life", "time", "eta", "η", "scale", "weibull scale", "char life")
 FAULTS = (
@@ -90,8 +91,8 @@ def read_components(path: FilePath, fitted: Collection[str] = (), **options: Any
     -------
     pandas.DataFrame
         ``component, rate, shape, maintenance_cost, replacement_cost, failure_cost`` and, where
-        the file has them, ``maintenance_time, replacement_time, initial_age``. Blanks are NaN.
-        A ``characteristic_life`` in the file is turned into the rate.
+        the file has them, ``maintenance_time, replacement_time, initial_age, age_kept``. Blanks
+        are NaN. A ``characteristic_life`` in the file is turned into the rate.
 
     Examples
     --------
