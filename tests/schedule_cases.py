@@ -85,6 +85,8 @@ def score_plan(part, plan, length):
         failures += expected
         unavailability += math.log1p((part.replacement_time * expected + time) / length)
         kept = (part.replacement_cost - part.maintenance_cost) / part.replacement_cost
+        if not math.isnan(getattr(part, "age_kept", math.nan)):
+            kept = part.age_kept
         age = (age + length) * {"-": 1, "m": kept, "r": 0}[action]
     return cost, failures, unavailability
 

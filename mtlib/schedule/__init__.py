@@ -5,7 +5,14 @@
 
 from mtlib.schedule.front import Front, pareto_front
 from mtlib.schedule.goals import Compromise, goal_programme, objective_ranges, random_goals
-from mtlib.schedule.machine import Evaluation, Machine, evaluate, read_components
+from mtlib.schedule.machine import (
+    Evaluation,
+    Machine,
+    evaluate,
+    read_components,
+    shutdown_loads,
+    work_list,
+)
 from mtlib.schedule.optimum import Optimum, optimize
 
 __all__ = [
@@ -21,4 +28,6 @@ __all__ = [
     "pareto_front",
     "random_goals",
     "read_components",
+    "shutdown_loads",
+    "work_list",
 ]

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from mtlib.errors import number, whole_number
+from mtlib.errors import InputError, number, whole_number
 from mtlib.result import Result
 from mtlib.schedule._front.cover import Cover
 from mtlib.schedule._search.clock import Clock, Progress
@@ -89,6 +89,11 @@ def pareto_front(
     >>> front.tolerance, round(front.points["cost"].min()), front.schedule(0).shutdowns
     (0.001, 1500, (3,))
     """
+    if machine.has_limits:
+        raise InputError(
+            "the front, and the goals and draws that are answered from it, cannot keep to max_jobs "
+            "or max_work: leave those out, or use optimize with weights or requirements"
+        )
     wanted = max(FINEST, number("tolerance", tolerance, at_least=0, at_most=1))
     clock = Clock(time_limit, progress, "tolerance")
     return clock.run(lambda: _front(machine, wanted, clock))

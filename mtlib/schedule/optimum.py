@@ -6,12 +6,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from mtlib.schedule._limits.requirements import ceilings_of, feasible_start
 from mtlib.schedule._search.clock import Clock, Progress
 from mtlib.schedule._search.depth_first import ROUNDING
 from mtlib.schedule._search.patterns import Search
 from mtlib.schedule._search.problem import Problem
-from mtlib.schedule._search.requirements import ceilings_of, feasible_start
-from mtlib.schedule.machine.actions import Codes
+from mtlib.schedule.machine.actions import Codes, overload
 from mtlib.schedule.machine.definition import Machine
 from mtlib.schedule.machine.evaluation import Evaluation, describe
 from mtlib.schedule.machine.objectives import Floats, weights_of
@@ -45,12 +45,13 @@ def optimize(
 
     Of equally good schedules, the one that puts its shutdowns off is returned: at the first
     period in which two differ, it keeps running. Each component then acts as late as it can.
-    With a requirement that binds, a tie goes to the first schedule that the search meets.
+    Where a requirement or a limit binds, a tie goes to the first schedule that the search meets.
     The same call gives the same answer unless the time limit ends it.
 
     Parameters
     ----------
     machine : Machine
+        Its `max_jobs` and `max_work` are kept, whatever the objective.
     objective : str or mapping
         ``"cost"`` (f₁), ``"reliability"`` (f₂), ``"availability"`` (f₃), or weights by those
         names. Weights multiply cost, −ln reliability and −ln availability as they are, unscaled:
@@ -93,28 +94,27 @@ def optimize(
 
 
 def _best(problem: Problem, weights: Floats, ceilings: Floats, clock: Clock) -> tuple[Codes, float]:
-    """The best schedule whose losses are within the ceilings, and its gap."""
+    """The best schedule within the ceilings and the machine's limits, and its gap."""
     weights = problem.weights(weights)
     search = Search(problem, weights, 0, problem.max_shutdowns, clock)
     clock.measure = lambda: _gap(search.limit, search.bound)
 
     def allowed(codes: Codes) -> bool:
-        return bool((problem.losses(codes) <= ceilings).all())
+        return all(problem.losses(codes) <= ceilings) and not overload(problem.machine, codes)
 
-    # If a first, quick answer breaks the requirements, proving it best would be wasted.
-    has_requirements = np.isfinite(ceilings).any()
-    codes = search.optimum(effort=1 if has_requirements else math.inf)
-    if has_requirements and allowed(codes):
+    # If a first, quick answer breaks a rule, proving it best would be wasted.
+    has_rules = np.isfinite(ceilings).any() or problem.machine.has_limits
+    codes = search.optimum(effort=1 if has_rules else math.inf)
+    if has_rules and allowed(codes):
         codes = search.optimum()
-    if not has_requirements or allowed(codes):
+    if not has_rules or allowed(codes):
         return codes, _gap(float(weights @ problem.losses(codes)), search.bound)
 
     clock.measure = lambda: 1.0
     constrained = feasible_start(problem, weights, ceilings, clock, codes)
-    constrained.spans[0].bound = search.bound  # it holds for every schedule
-    clock.measure = lambda: _gap(constrained.value, constrained.bound)
+    clock.measure = lambda: _gap(constrained.value, max(constrained.bound, search.bound))
     constrained.solve()
-    return constrained.best, _gap(constrained.value, constrained.bound)
+    return constrained.best, clock.measure()
 
 
 def _gap(value: float, bound: float) -> float:

@@ -60,8 +60,7 @@ def nonlinear_model(machine: Machine, objective: str = "cost") -> pyo.ConcreteMo
     def ageing(_: Any, i: int, t: int) -> Any:  # Eqs. (20) to (22)
         if t == 1:
             return x[i, t] == part[i].initial_age
-        improvement = 1 - part[i].maintenance_cost / part[i].replacement_cost
-        kept = (1 - m[i, t - 1]) * (1 - r[i, t - 1]) + improvement * m[i, t - 1]
+        kept = (1 - m[i, t - 1]) * (1 - r[i, t - 1]) + _age_kept(part[i]) * m[i, t - 1]
         return x[i, t] == kept * (x[i, t - 1] + length)
 
     @model.Constraint(cells)
@@ -70,6 +69,12 @@ def nonlinear_model(machine: Machine, objective: str = "cost") -> pyo.ConcreteMo
 
     for t in machine.forbidden_periods:
         model.idle[:, t].setlb(1)
+
+    model.limits = pyo.ConstraintList()
+    for t, sizes, most in _limits(machine):
+        model.limits.add(
+            sum(sizes[i][0] * m[i, t] + sizes[i][1] * r[i, t] for i in model.N) <= most
+        )
 
     @model.Expression(cells)
     def failures(_: Any, i: int, t: int) -> Any:  # Eq. (11)
@@ -103,6 +108,23 @@ def nonlinear_model(machine: Machine, objective: str = "cost") -> pyo.ConcreteMo
     model.availability = pyo.Expression(expr=pyo.exp(-loss["availability"]))  # Eq. (19)
     model.objective = pyo.Objective(expr=loss[one_of("objective", objective, OBJECTIVES)])
     return model
+
+
+def _age_kept(part: Any) -> float:
+    """The share of its age that maintenance leaves: the component's own, or else Eq. (6)."""
+    own = getattr(part, "age_kept", math.nan)
+    return 1 - part.maintenance_cost / part.replacement_cost if math.isnan(own) else own
+
+
+def _limits(machine: Machine) -> Iterator[tuple[int, list[list[float]], float]]:
+    """Each limit: its period, what each component's two actions take of it, and its size."""
+    times = machine.components[["maintenance_time", "replacement_time"]].to_numpy()
+    longest = times.max() or 1.0  # the unit of work, since solvers' tolerances are absolute
+    for t, (jobs, work) in enumerate(machine._limits.tolist(), start=1):
+        if jobs < math.inf:
+            yield t, np.ones_like(times).tolist(), jobs
+        if work < math.inf:
+            yield t, (times / longest).tolist(), float(work / longest)
 
 
 def set_actions(model: pyo.ConcreteModel, actions: Any) -> None:
@@ -183,6 +205,14 @@ def linear_model(
     def action_needs_shutdown(_: Any, i: int, t: int) -> Any:
         return total(acting[i, t]) <= model.shutdown[t]
 
+    model.limits = pyo.ConstraintList()
+    for t, sizes, most in _limits(machine):
+        if t in model.T:
+            load = pyo.quicksum(
+                sizes[i][n in ending[i, t]] * model.used[n] for i in model.N for n in acting[i, t]
+            )
+            model.limits.add(load <= most * model.shutdown[t])
+
     @model.Expression(range(len(criteria)))
     def criterion(_: Any, c: int) -> Any:  # the objective, then each requirement
         paid = sum(model.shutdown[t] for t in model.T if t not in machine.planned_shutdowns)
@@ -208,6 +238,7 @@ def _lives(
     )
     if count > MAX_LIVES:
         raise InputError(f"the linear model would have {count:,} lives: lower max_maintenances")
+    limited = machine.has_limits
     for i, part in enumerate(machine.components.itertuples()):
         value = _life_values(machine, part, criteria)
         extra = criteria[:, 0] * machine.downtime_cost
@@ -218,16 +249,20 @@ def _lives(
                     own = value(start, done, end)
                     if not any(
                         (rival <= own).all() and (rival < own).any()
-                        for rival in _rivals(value, (start, done, end), between, extra)
+                        for rival in _rivals(value, (start, done, end), between, extra, limited)
                     ):
                         yield (i, (start, done, end)), own.tolist()
 
 
-def _rivals(value: Any, life: Life, between: list[int], shutdown: Any) -> Iterator[Any]:
+def _rivals(
+    value: Any, life: Life, between: list[int], shutdown: Any, limited: bool
+) -> Iterator[Any]:
     """The values of a life with one maintenance left out, or with one more replacement."""
     start, done, end = life
     for t in done:
         yield value(start, tuple(u for u in done if u != t), end)
+    if limited:  # there may be no room for a replacement
+        return
     for t in (*done, *between):
         before, after = tuple(u for u in done if u < t), tuple(u for u in done if u > t)
         yield value(start, before, t) + value(t, after, end) + (t not in done) * shutdown
@@ -246,7 +281,7 @@ def _life_values(machine: Machine, part: Any, criteria: Any) -> Any:
             price = part.maintenance_cost * m + part.replacement_cost * r
             time = part.maintenance_time * m + part.replacement_time * (r + failures)
             loss += part.failure_cost * failures + price, failures, math.log1p(time / length)
-            age = (age + length) * (1 - m * part.maintenance_cost / part.replacement_cost)
+            age = (age + length) * (_age_kept(part) if m else 1)
         return criteria @ loss
 
     def value(start: int, done: tuple[int, ...], end: int) -> Any:

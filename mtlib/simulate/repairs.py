@@ -111,7 +111,9 @@ def scheduled_machine(
     costs, failures, stopped = np.zeros((3, whole_number("histories", histories, at_least=2)))
     events, shutdowns = [], set()
     for part, row in zip(machine.components.itertuples(), actions.to_numpy(), strict=True):
-        age = part.initial_age
+        age, kept = part.initial_age, getattr(part, "age_kept", np.nan)
+        if np.isnan(kept):  # maintenance removes age by the share of the price paid
+            kept = 1 - part.maintenance_cost / part.replacement_cost
         for period, action in enumerate(row, start=1):
             counts, ages = _failures(rng, part.rate, part.shape, age, age + length, histories)
             events += [(part.component, period - 1 + (at - age) / length) for at in ages]
@@ -123,7 +125,7 @@ def scheduled_machine(
                 price = part.replacement_cost if action == "r" else part.maintenance_cost
                 costs += price
                 stopped += part.replacement_time if action == "r" else part.maintenance_time
-                age *= 1 - price / part.replacement_cost  # by the share of the price paid
+                age *= kept if action == "m" else 0
                 shutdowns.add(period)
     costs += machine.downtime_cost * len(shutdowns.difference(machine.planned_shutdowns))
     running = np.full(histories, machine.periods * length)

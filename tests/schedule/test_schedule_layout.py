@@ -7,7 +7,7 @@ import pytest
 from mtlib import schedule
 
 PACKAGE = Path(schedule.__file__).parent
-LAYERS = ["machine", "_search", "_front"]
+LAYERS = ["machine", "_search", "_limits", "_front"]
 
 
 @pytest.mark.parametrize("layer", LAYERS)

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from mtlib.errors import InputError
 from mtlib.schedule.machine.definition import Machine
+from mtlib.schedule.machine.limits import LEEWAY, LIMITS, job_sizes, loads
 
 Codes = NDArray[np.int8]  # a schedule is [component, period]
 
@@ -18,6 +19,17 @@ SYMBOLS = ("-", "m", "r")
 
 def shutdown_periods(codes: Codes) -> tuple[int, ...]:
     return tuple((np.flatnonzero(codes.any(axis=0)) + 1).tolist())
+
+
+def overload(machine: Machine, codes: Codes) -> str | None:
+    """The first limit that a schedule breaks, in words."""
+    load = loads(job_sizes(machine.components), codes)
+    for t, limit in np.argwhere(load > machine._limits * LEEWAY):
+        jobs, work = load[t]
+        amount = (f"{jobs:.0f} job{'s' * int(jobs > 1)}", f"work of {work:.10g}")[limit]
+        allowed = f"{LIMITS[limit]} is {machine._limits[t, limit]:.10g}"
+        return f"{amount} in period {t + 1}, where {allowed}"
+    return None
 
 
 def action_codes(machine: Machine, actions: Any) -> Codes:
@@ -50,4 +62,6 @@ def action_codes(machine: Machine, actions: Any) -> Codes:
             codes[i, t] = SYMBOLS.index(symbol)
     if clash := sorted(set(shutdown_periods(codes)).intersection(machine.forbidden_periods)):
         raise InputError(f"actions has a shutdown in period {clash[0]}, which is forbidden")
+    if broken := overload(machine, codes):
+        raise InputError(f"actions has {broken}: move a job, or raise the limit")
     return codes

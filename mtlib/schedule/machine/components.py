@@ -82,10 +82,13 @@ def checked_table(table: Any, defaults: dict[str, float], periods: int) -> pd.Da
             for name, cell in zip(names, cells, strict=True)
         ]
     dearer = checked["maintenance_cost"] > checked["replacement_cost"]
+    if "age_kept" in table.columns:
+        checked["age_kept"] = list(map(_age_kept, names, table["age_kept"]))
+        dearer &= checked["age_kept"].isna()
     if dearer.any():
         raise InputError(
             f"maintenance_cost of component {names[dearer].tolist()[0]!r} is above its "
-            "replacement_cost, so maintenance would leave a negative age"
+            "replacement_cost, so maintenance would leave a negative age: give its age_kept"
         )
     return checked
 
@@ -116,6 +119,13 @@ def _checked_cell(column: str, name: Any, value: Any, defaults: dict[str, float]
     return number(label, value, at_least=0, above=0 if positive else None)
 
 
+def _age_kept(name: Any, cell: Any) -> float:
+    """A blank stays blank, so that it follows the prices if the table is used again."""
+    if pd.isna(cell) is True:
+        return np.nan
+    return number(f"age_kept of component {name!r}", cell, at_least=0, at_most=1)
+
+
 def _rate(row: Mapping[Any, Any]) -> Any:
     """A row's own rate, or else the one that its characteristic life gives."""
     if pd.isna(row["rate"]) is not True:
@@ -135,13 +145,15 @@ def in_periods(components: pd.DataFrame, length: float, periods: int) -> NDArray
     parts = np.zeros(len(components), PART)
     for name in REQUIRED:
         parts[name] = components[name]
-    parts["keep"] = 1 - parts["maintenance_cost"] / parts["replacement_cost"]
     with np.errstate(all="ignore"):
+        own = components.get("age_kept", np.nan)
+        by_price = 1 - parts["maintenance_cost"] / parts["replacement_cost"]
+        parts["keep"] = np.where(np.isnan(own), by_price, own)
         for name in ("initial_age", "maintenance_time", "replacement_time"):
             parts[name] = components[name] / length
         parts["rate"] *= length ** parts["shape"]
         wear = (parts["initial_age"] + periods + 1) ** parts["shape"]
-        money = parts["failure_cost"] + parts["replacement_cost"]
+        money = parts["failure_cost"] + parts["maintenance_cost"] + parts["replacement_cost"]
         time = parts["maintenance_time"] + parts["replacement_time"]
         size = np.maximum(wear, (1 + parts["rate"] * wear) * (1 + money + time))
     for broken, reason in (

@@ -4,11 +4,14 @@ from collections.abc import Iterable
 from dataclasses import KW_ONLY, dataclass, field
 from typing import Any
 
+import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
 from mtlib.errors import InputError, number, whole_number
 from mtlib.schedule.machine.components import checked_table, in_periods
+from mtlib.schedule.machine.limits import LEEWAY, LIMITS, Limit, by_period, checked_limit, job_sizes
+from mtlib.schedule.machine.objectives import Floats
 
 MAX_PERIODS = 400
 
@@ -32,7 +35,9 @@ class Machine:
         ``replacement_cost`` (RC) and ``failure_cost`` (FC). Optional columns are
         ``maintenance_time``, ``replacement_time`` and ``initial_age``. A row with no rate may
         give its ``characteristic_life`` η instead, for a rate of ``η**-shape``. The machine keeps
-        a copy with the nine columns filled in.
+        a copy with the nine columns filled in. A further column, ``age_kept``, replaces Eq. (6)
+        where it is not blank: it is the share of the age, from 0 to 1, that maintenance leaves.
+        Only then may maintenance cost more than replacement.
     periods : int
         T. Periods are numbered from 1.
     downtime_cost : float
@@ -45,6 +50,9 @@ class Machine:
         Periods in which the machine stops anyway, so that actions cost no further downtime.
     period_length : float
         L/T.
+    max_jobs, max_work : number or {period: number}, optional
+        The most actions in one shutdown, and the most that their times may add up to. A period
+        that is not listed has no limit. Repairs of failures do not count.
 
     Examples
     --------
@@ -65,7 +73,10 @@ class Machine:
     forbidden_periods: Iterable[int] = ()
     planned_shutdowns: Iterable[int] = ()
     period_length: float = 1.0
+    max_jobs: Limit = None
+    max_work: Limit = None
     _parts: NDArray[Any] = field(init=False)
+    _limits: Floats = field(init=False)  # [period, JOBS or WORK]
 
     def __post_init__(self) -> None:
         periods = whole_number("periods", self.periods, at_least=1, at_most=MAX_PERIODS)
@@ -79,7 +90,9 @@ class Machine:
             if getattr(self, name) is not None:
                 defaults[name] = number(name, getattr(self, name), at_least=0)
         components = checked_table(self.components, defaults, periods)
+        limits = {name: checked_limit(name, getattr(self, name), periods) for name in LIMITS}
         checked = {
+            **limits,
             "components": components,
             "periods": periods,
             "downtime_cost": number("downtime_cost", self.downtime_cost, at_least=0, below=1e100),
@@ -87,9 +100,16 @@ class Machine:
             "planned_shutdowns": planned,
             "period_length": length,
             "_parts": in_periods(components, length, periods),
+            "_limits": np.transpose([by_period(limit, periods) for limit in limits.values()]),
         }
         for name, value in checked.items():
             object.__setattr__(self, name, value)
+
+    @property
+    def has_limits(self) -> bool:
+        """Whether `max_jobs` or `max_work` is low enough for some schedule to break it."""
+        heaviest = job_sizes(self.components).max(axis=1).sum(axis=0)
+        return bool((heaviest > self._limits * LEEWAY).any())
 
     def __repr__(self) -> str:
         return f"Machine({len(self.components):,} components, {self.periods} periods)"

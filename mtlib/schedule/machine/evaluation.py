@@ -65,6 +65,11 @@ def evaluate(machine: Machine, actions: Any) -> Evaluation:
     -------
     Evaluation
 
+    Raises
+    ------
+    InputError
+        If a shutdown is in a forbidden period, or breaks `max_jobs` or `max_work`.
+
     Examples
     --------
     >>> pump = pd.DataFrame({"component": ["pump"], "rate": 0.01, "shape": 2,

@@ -9,6 +9,7 @@ import math
 import numpy as np
 
 from mtlib.errors import InfeasibleError, InputError, number
+from mtlib.schedule._limits.tree import Tree
 from mtlib.schedule._search.clock import Clock
 from mtlib.schedule._search.constrained import Constrained
 from mtlib.schedule._search.depth_first import ROUNDING
@@ -31,19 +32,28 @@ def ceilings_of(min_reliability: float | None, min_availability: float | None) -
 
 def feasible_start(
     problem: Problem, weights: Floats, ceilings: Floats, clock: Clock, unconstrained: Codes
-) -> Constrained:
+) -> Constrained | Tree:
     """A search that already holds a schedule within the ceilings. Raises if none can be found.
 
     `unconstrained` is a good schedule that ignores them.
     """
-    seeds = [problem.idle, unconstrained, *_meet_each(problem, ceilings, clock)]
-    search = _seeded(Constrained(problem, weights, ceilings, clock), seeds)
+    seeds = [problem.idle, unconstrained]
+    if problem.machine.has_limits:
+        seeds += _meet_each_within_limits(problem, ceilings, clock, seeds)
+    else:
+        seeds += _meet_each(problem, ceilings, clock)
+    search = _seeded(problem, weights, ceilings, clock, seeds)
     if search.value == math.inf:
         search.offer(_meet_both(problem, ceilings, clock, seeds))
     return search
 
 
-def _seeded(search: Constrained, seeds: list[Codes]) -> Constrained:
+def _seeded(
+    problem: Problem, weights: Floats, ceilings: Floats, clock: Clock, seeds: list[Codes]
+) -> Constrained | Tree:
+    search = (Tree if problem.machine.has_limits else Constrained)(
+        problem, weights, ceilings, clock
+    )
     for codes in seeds:
         search.offer(codes)
     return search
@@ -72,12 +82,32 @@ def _meet_each(problem: Problem, ceilings: Floats, clock: Clock) -> list[Codes]:
     return schedules
 
 
+def _meet_each_within_limits(
+    problem: Problem, ceilings: Floats, clock: Clock, seeds: list[Codes]
+) -> list[Codes]:
+    """For each requirement, a schedule that meets it and keeps to the machine's limits."""
+    schedules = []
+    for loss in np.flatnonzero(np.isfinite(ceilings)):
+        search = _seeded(problem, ALONE[loss], np.full(3, math.inf), clock, seeds)
+        search.solve(enough=ceilings[loss])
+        if search.value > ceilings[loss]:
+            wanted = f"{OBJECTIVES[loss]} {math.exp(-ceilings[loss]):.6g}"
+            remedy = f"ask for {_level(search.value)}, or raise max_jobs or max_work"
+            if search.bound > ceilings[loss]:
+                raise InfeasibleError(f"no schedule within the limits has {wanted}: {remedy}")
+            raise InputError(
+                f"no schedule with {wanted} was found or ruled out: give more time, {remedy}"
+            )
+        schedules.append(search.best)
+    return schedules
+
+
 def _meet_both(problem: Problem, ceilings: Floats, clock: Clock, seeds: list[Codes]) -> Codes:
     """A schedule within both ceilings, found by holding one loss and lowering the other."""
 
-    def lower(loss: int, enough: float = 0.0) -> Constrained:
+    def lower(loss: int, enough: float = 0.0) -> Constrained | Tree:
         the_other = np.where(ALONE[loss], math.inf, ceilings)
-        search = _seeded(Constrained(problem, ALONE[loss], the_other, clock), seeds)
+        search = _seeded(problem, ALONE[loss], the_other, clock, seeds)
         search.solve(enough)
         return search
 

@@ -1,0 +1,17 @@
+"""The search for one best schedule when limits or requirements tie the components together.
+
+It builds on `_search`, and uses its words. Each module imports only from those before it:
+
+terms
+    The problem as arrays, and the layout of the prices.
+plans
+    One component's plans at given prices.
+patterns
+    Sets of patterns, and the cheapest pattern in a set at given prices.
+prices
+    The bound that prices give, and how they are tuned.
+choice
+    On one pattern, a plan for each component: chosen in turn, or by HiGHS.
+tree
+    Branch and bound, which puts these together.
+"""

@@ -1,0 +1,81 @@
+"""A problem with limits and requirements, as the arrays that compiled code reads.
+
+Three kinds of rule tie the components together, and each is replaced by a price:
+
+own[component, period]
+    A job needs a shutdown. The component pays this to act, and the shutdown earns it.
+crew[period, JOBS or WORK]
+    The jobs must fit the limits. Each pays for its size, and the shutdown earns its limits' worth.
+required[loss]
+    A loss must stay under its ceiling. It is given this much more weight.
+
+All the prices are held in one vector, which `split` takes apart.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from mtlib.schedule._search import bounds
+from mtlib.schedule._search.bounds import UNDECIDED, Grid
+from mtlib.schedule._search.compiled import compiled
+from mtlib.schedule._search.problem import Problem, _rounded
+from mtlib.schedule._search.wear import Wear
+from mtlib.schedule.machine.actions import MAINTAIN, REPLACE
+from mtlib.schedule.machine.limits import LEEWAY, WORK, job_sizes
+from mtlib.schedule.machine.objectives import AVAILABILITY, COST, Floats
+
+
+class Terms(NamedTuple):
+    """Minimise ``objective @ losses`` with ``losses <= ceilings`` and every load within `room`."""
+
+    wear: Wear
+    grid: Grid
+    unavailable: Floats  # [component, action, cell]: one period's −ln availability
+    objective: Floats
+    ceilings: Floats
+    constant: Floats  # the losses of the components that never wear
+    charges: Floats  # [period]: the value of a shutdown
+    sizes: Floats  # [component, action, JOBS or WORK]: infinite for an action that is no use
+    room: Floats  # [period, JOBS or WORK]: the limits, or what all the jobs take if that is less
+    binds: Floats  # the same shape: 1 where a limit can be broken, and otherwise 0
+
+
+def make_terms(problem: Problem, objective: Floats, ceilings: Floats) -> Terms:
+    """Work is measured in the mean of the components' longest jobs."""
+    parts, machine = problem.parts, problem.machine
+    sizes = job_sizes(machine.components[problem.wearing])
+    unit = np.array([1.0, sizes[:, :, WORK].max(axis=1).sum() / max(1, len(parts)) or 1.0])
+    sizes = _rounded(sizes / unit)
+    heaviest = sizes.max(axis=1).sum(axis=0)
+    room = _rounded(np.minimum(machine._limits, 2 * heaviest * unit) / unit)
+    binds = room * LEEWAY < heaviest
+
+    # Maintenance is no use if it leaves the age as it was, or if replacement is no worse.
+    time_counts = objective[AVAILABILITY] or ceilings[AVAILABILITY] < np.inf or binds[:, WORK].any()
+    cheaper = (parts["maintenance_cost"] < parts["replacement_cost"]) & bool(objective[COST])
+    quicker = (sizes[:, MAINTAIN, WORK] < sizes[:, REPLACE, WORK]) & bool(time_counts)
+    sizes[(parts["keep"] == 1) | ~(cheaper | quicker), MAINTAIN] = np.inf
+    return Terms(
+        problem.wear,
+        problem.grid,
+        bounds.step_values(parts, np.eye(3)[AVAILABILITY], problem.grid),
+        objective,
+        ceilings,
+        problem.constant,
+        objective[COST] * problem.downtime_cost * (problem.status == UNDECIDED),
+        sizes,
+        np.ascontiguousarray(np.minimum(room, heaviest)),
+        np.ascontiguousarray(binds, float),
+    )
+
+
+@compiled
+def split(vector: Floats, periods: int) -> tuple[Floats, Floats, Floats]:
+    """Views of the `own`, `crew` and `required` parts of prices, or of anything laid out alike."""
+    crew = len(vector) - 3 - 2 * periods
+    return (
+        vector[:crew].reshape((crew // periods, periods)),
+        vector[crew:-3].reshape((periods, 2)),
+        vector[-3:],
+    )
