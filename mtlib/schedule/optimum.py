@@ -120,4 +120,4 @@ def _best(problem: Problem, weights: Floats, ceilings: Floats, clock: Clock) -> 
 def _gap(value: float, bound: float) -> float:
     if value == math.inf:
         return 1.0
-    return 0.0 if bound >= value * (1 - 10 * ROUNDING) else 1 - bound / value
+    return 0.0 if bound >= value * (1 - 10 * ROUNDING) else float(1 - bound / value)

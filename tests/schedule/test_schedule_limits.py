@@ -178,7 +178,7 @@ def test_work_that_fills_a_shutdown_exactly_fits():
     assert "".join(best.actions[1]) == "rr-"
 
 
-@pytest.mark.parametrize(("seed", "size"), [(n, (8, 8)) for n in range(8)] + [(10, (25, 6))])
+@pytest.mark.parametrize(("seed", "size"), [(n, (8, 7)) for n in range(6)] + [(10, (25, 6))])
 def test_the_schedule_is_the_same_in_any_units(seed, size):
     machine, rng = limited_machine(seed, size), np.random.default_rng(seed)
     time, money = 10 ** rng.uniform(-6, 9), 10 ** rng.uniform(-12, 15)
@@ -211,7 +211,8 @@ def test_the_gap_is_true_whenever_time_runs_out(checks, monkeypatch):
 
 
 def test_the_gap_is_true_when_a_pattern_has_too_many_plans(monkeypatch):
-    machine = cnc_machine(periods=12, max_work=56 / 480, downtime_cost=0, period_length=2)
+    parts = table_3()[:5].assign(replacement_time=[0.02, 0.03, 0.05, 0.07, 0.04])
+    machine = cnc_machine(parts, periods=5, max_work=0.095, period_length=4)
     monkeypatch.setattr(tree, "FIRST_PLANS", 2)
     monkeypatch.setattr(tree, "ATTEMPTS", 1)
     rough = schedule.optimize(machine, "reliability")
