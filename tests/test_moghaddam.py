@@ -13,7 +13,7 @@ from samples import CASES, EXAMPLES, flags
 from mtlib import schedule, show
 from mtlib.errors import InputError
 from mtlib.papers.moghaddam import Case
-from mtlib.plots.schedule import draws_matrix
+from mtlib.plots.schedule import chart, draws_matrix, search_tree
 
 NAMES = ["cost", "reliability", "availability"]
 SENSE = np.array([1, -1, -1])
@@ -210,6 +210,28 @@ def test_a_machine_with_one_schedule_has_goals_and_draws_too():
     said = case.recommendation(case.solve())
     assert "meets the goals for" in said and "lead to one schedule" in said and not said.warnings
     assert show.png(draws_matrix(case.front.points, case.drawn))
+
+
+def test_the_discs_and_bars_account_for_every_draw():
+    case = Case(**SMALL, draws=200)
+    fig = draws_matrix(case.front.points, case.drawn)
+    one_per_cent = fig.axes[2].collections[1].get_sizes()[0]
+    for above, below in zip(fig.axes[:3], fig.axes[3:], strict=True):
+        assert above.collections[0].get_sizes().sum() == approx(100 * one_per_cent)
+        assert [bars.get_data().values.sum() for bars in below.patches] == approx([1, 1])
+
+
+def test_the_chart_rings_the_cells_that_depart():
+    theirs, ours = (pd.DataFrame(map(list, rows)) for rows in (["r--", "-m-"], ["r--", "-rr"]))
+    rings = chart({"printed": theirs, "ours": ours}, ring=True).axes[0].collections[-1]
+    assert rings.get_offsets().tolist() == [[2, 1], [3, 1]]
+
+
+def test_the_tree_tells_better_plans_from_pruned_ones():
+    bounds = {(): 1, (False,): 2, (False, False): 9, (False, True): 5, (True,): 6}
+    labels = [text.get_text() for text in search_tree(bounds).axes[0].texts]
+    boxes = ["1: 1", "2: 2", "3: 9\nbest so far", "4: 5\nbest so far", "5: 6\npruned"]
+    assert [label for label in labels if ":" in label] == boxes
 
 
 WISHES = {"objective": "goals", "weights": "1,1,1", "goals": "cost=20000, reliability=0.2"}

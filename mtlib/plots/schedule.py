@@ -10,16 +10,27 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from mtlib import plots
 
-__all__ = ["chart", "draws_matrix", "front_matrix"]
+__all__ = ["chart", "draws_matrix", "front_matrix", "search_tree"]
 
 _MOST_NAMES = 40
 _PAIRS = [("cost", "reliability"), ("cost", "availability"), ("reliability", "availability")]
 _FRONT_GREY = "#B5B5B5"
 
 
-def chart(schedules: Mapping[str, pd.DataFrame], failures: pd.DataFrame | None = None) -> Figure:
-    """Tables of actions side by side, under their titles, with any simulated failures."""
-    first = next(iter(schedules.values()))
+def chart(
+    schedules: Mapping[str, pd.DataFrame],
+    failures: pd.DataFrame | None = None,
+    *,
+    period: str = "period",
+    ring: bool = False,
+) -> Figure:
+    """Tables of actions side by side, under their titles, with any simulated failures.
+
+    `period` names a period on the axis. With `ring`, the cells in which the first table departs
+    from the last are ringed.
+    """
+    tables = list(schedules.values())
+    first, last = tables[0], tables[-1]
     count, periods = first.shape
     size = (8.5 if len(schedules) > 1 else 7.5, 1.3 + 0.2 * min(count + 1, _MOST_NAMES))
     fig, axes = plots.figure(1, len(schedules), size=size, sharey=True, squeeze=False)
@@ -28,21 +39,26 @@ def chart(schedules: Mapping[str, pd.DataFrame], failures: pd.DataFrame | None =
     marks = {"r": ("replace", "s", plots.BLUE), "m": ("maintain", "o", plots.ORANGE)}
     for ax, (title, actions) in zip(axes[0], schedules.items(), strict=True):
         cells = actions.to_numpy()
-        for period in np.flatnonzero((cells != "-").any(axis=0)) + 1:
-            ax.axvspan(period - 0.42, period + 0.42, color="#ECECEC", linewidth=0, zorder=0)
+        for stop in np.flatnonzero((cells != "-").any(axis=0)) + 1:
+            ax.axvspan(stop - 0.42, stop + 0.42, color="#ECECEC", linewidth=0, zorder=0)
         for symbol, (label, marker, colour) in marks.items():
             rows, columns = np.nonzero(cells == symbol)
             ax.scatter(columns + 1, rows, area, colour, marker=marker, label=label, linewidths=0)
         if failures is not None:
             rows = actions.index.get_indexer(failures["component"])
             ax.plot(failures["periods"], rows, "x", color=plots.RED, mew=2, label="failure")
-        ax.set(xlim=(0, periods + 0.7), xlabel="end of period", title=plots.plain(title))
+        ax.set(xlim=(0, periods + 0.7), title=plots.plain(title))
+        ax.set_xlabel(f"end of {plots.plain(period)}")
         ax.xaxis.set_major_locator(MaxNLocator(13 // len(schedules) + 2, integer=True))
         ax.grid(False, axis="x")
+    rows, columns = np.nonzero(first.to_numpy() != last.to_numpy())
+    if ring and rows.size:
+        outline = {"facecolors": "none", "edgecolors": "black", "linewidths": 0.8}
+        axes[0, 0].scatter(columns + 1, rows, 2.8 * area, label="departs from ours", **outline)
     step = -(-count // _MOST_NAMES)
     axes[0, 0].set_yticks(range(0, count, step), first.index.map(plots.plain)[::step])
     axes[0, 0].set(ylim=(count - 0.4, -0.6), ylabel="component")
-    fig.legend(*ax.get_legend_handles_labels(), loc="outside upper right", ncols=3)
+    fig.legend(*axes[0, 0].get_legend_handles_labels(), loc="outside upper right", ncols=3)
     return fig
 
 
@@ -73,7 +89,7 @@ def draws_matrix(points: pd.DataFrame, draws: pd.DataFrame, *, money: str = "mon
     fig, (above, below) = plots.figure(2, 3, size=(9.5, 5.8), height_ratios=[3, 2])
     low, span = points.min(), (points.max() - points.min()).replace(0, 1)
     place = ((draws[points.columns] - low) / span).clip(0, 1 - 1e-9)
-    area = 3000  # of a disc for all the draws, in square points
+    area = 1800  # of a disc for all the draws, in square points
     disc = {"color": plots.BLUE, "alpha": 0.55, "linewidths": 0, "zorder": 3, "clip_on": False}
     for ax, (x, y) in zip(above, _PAIRS, strict=True):
         _front_panel(ax, points, x, y, money)
@@ -119,3 +135,37 @@ def _label_x(ax: Axes, objective: str, money: str) -> None:
 def _with_unit(objective: str, money: str) -> str:
     units = {"cost": money, "reliability": "chance of no failure", "availability": "index, 0 to 1"}
     return plots.plain(f"{objective} ({units[objective]})")
+
+
+def search_tree(bounds: Mapping[tuple[bool, ...], float]) -> Figure:
+    """A branch-and-bound search: each node's bound, in the order of the visits.
+
+    A node is named by whether the machine stops in each of the periods decided so far.
+    """
+    parents = {node[:-1] for node in bounds if node}
+    leaves = [node for node in bounds if node not in parents]
+    row: dict[tuple[bool, ...], float] = {node: n for n, node in enumerate(leaves)}
+    for node in sorted(parents, key=len, reverse=True):
+        row[node] = (row[*node, False] + row[*node, True]) / 2
+
+    fig, ax = plots.figure(size=(9.5, 0.5 * len(leaves) + 1))
+    depth, best = max(map(len, bounds)), np.inf
+    for turn, (node, bound) in enumerate(bounds.items(), start=1):
+        if node in parents:
+            fate, colour = "", "white"
+        elif bound < best:
+            fate, colour, best = "\nbest so far", "#BFE6DA", bound
+        else:
+            fate, colour = "\npruned", "#ECECEC"
+        x, y, centred = len(node), row[node], {"ha": "center", "va": "center", "fontsize": 9}
+        box = {"boxstyle": "round", "facecolor": colour, "edgecolor": plots.GREY}
+        ax.text(x, y, f"{turn}: {bound:,.0f}{fate}", bbox=box, **centred)
+        if node:
+            above = row[node[:-1]]
+            ax.plot([x - 1, x - 1, x], [above, y, y], color=plots.GREY, linewidth=1)
+            ax.text(x - 0.5, y - 0.2, "stop" if node[-1] else "run on", **centred)
+    ax.set(xlim=(-0.4, depth + 0.4), ylim=(len(leaves) - 0.5, -0.6), xlabel="periods decided")
+    ax.set(xticks=range(depth + 1), yticks=[])
+    ax.grid(False)
+    ax.spines["left"].set_visible(False)
+    return fig
