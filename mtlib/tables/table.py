@@ -168,11 +168,6 @@ class Table:
         cells = [row.cell(self.positions[name]) for name in names for row in self.all_rows]
         return Dates(cells, next(filter(None, map(self.units.get, names)), ""))
 
-    def locate(self, heading: str) -> int | None:
-        """The position of a column that the user names, by its heading or by our name for it."""
-        position = locate(self.header.headings, heading)
-        return self.positions.get(heading) if position is None else position
-
     def add(self, column: Column, position: int) -> None:
         """Read one of the other columns too, or read a column in another way."""
         self.drop(column.name)
@@ -201,7 +196,9 @@ class Table:
     def keep(self, or_blank: int | None = None) -> None:
         """Keep the rows that have one of the wanted cells under each heading of `where`."""
         for heading, wanted in self.where.items():
-            if (position := self.locate(heading)) is None:
+            position = locate(self.header.headings, heading)
+            position = self.positions.get(heading) if position is None else position
+            if position is None:
                 raise InputError(self._no_heading(heading, "where"))
             chosen = self.matching(position, wanted)
             self.selecting.add(position)
@@ -245,6 +242,12 @@ class Table:
             clear = place is None or (title and self.header.headings.count(title) == 1)
             pairs[ours] = title if clear and "=" not in title else str((place or 0) + 1)
         return option("columns", ", ".join(f"{ours}={text}" for ours, text in pairs.items()))
+
+    def selection(self, position: int, cells: Sequence[Any]) -> str:
+        """The option that also keeps only the rows with those cells."""
+        rows = {**self.where, self.title(position): cells}
+        pairs = [f"{heading}={as_text(cell)}" for heading, each in rows.items() for cell in each]
+        return option("where", ", ".join(pairs))
 
     def message(self, index: int, column: str | int, problem: object) -> str:
         position = self.positions[column] if isinstance(column, str) else column

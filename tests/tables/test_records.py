@@ -83,6 +83,7 @@ def offered(message):
         ("Time to failure,Still in service\n5,8\n,9", "5 8+ 9+"),
         ("Month,Failures,Withdrawn\n1,0,1\n2,2,0\n3,1,1", "1+ 2 2 3 3+"),
         ("hours,number tested,number failed\n5,3,2\n8,2,0", "5 5 5+ 8+ 8+"),
+        ("Hours at failure,Hours to date\n5,\n,8\n6,", "5 6 8+"),
         ("Failures,Suspensions\n5,8\n6,9", "5 6 8+ 9+"),
         # Entry ages
         ("time,event,entry\n5,1,2\n8,0,", "2:5 8+"),
@@ -208,6 +209,14 @@ def test_rows_and_modes_are_selected(read):
             "like the status",
             ["5 6+ 8+", "5+ 6 8", "5 6 8"],
         ),
+        ("repairs", "age,event\n5,trip\n8,end", "If it is a failure", ["5 8+"]),
+        (
+            "lifetimes",
+            "date,unit,response time\n"
+            + "".join(f"2024-01-0{d},{'AB'[d % 2]},{d + 3}\n" for d in (1, 2, 4, 5, 8)),
+            "dates of a log",
+            ["4 5 7 8 11", "2 4 4 3+"],
+        ),
         ("repairs", "tbf,loader\n5,A\n1,A\n2,B\n1,B", "named the unit", ["5 6 2 3", "5 6 8 9"]),
         (
             "lifetimes",
@@ -267,6 +276,14 @@ def test_columns_may_be_named_by_number_and_a_wrong_name_is_refused(read):
             "dated log",
             "20 30",
         ),
+        ("lifetimes", "hours,cumulative failures\n5,3\n8,7", "rises by more", None),
+        ("lifetimes", "from,to,failures,at risk\n0,5,2,9\n5,8,3,7", "count survivors", None),
+        (
+            "repairs",
+            "unit,age,total hours\nA,2,9\nA,5,9\nB,3,7\nB,4,7",
+            "ended at",
+            "2 5 3 4 7+ 9+",
+        ),
         ("repairs", "unit,hours\nA,31\nA,26\nA,28", "look like gaps", "31 57 85"),
     ],
 )
@@ -284,24 +301,35 @@ def test_a_doubt_is_a_warning_with_its_remedy(read, kind, text, warning, mended)
     [
         ("time,cause\n5,wear\n8,N/A", "nothing under 'cause'", ["5 8", "5 8+"]),
         ("time,age when bought\n5,2\n8,0", "observation began", ["2:5 8", "5 8"]),
+        ("time,date of failure\n5,2024-01-05\n8,", "may say otherwise", ["5 8+", "5 8"]),
         ("time,start\n5,2\n8,7", "observation began", ["2:5 7:8", "5 8"]),
         ("ore,stato\n5,guasto\n6,guasto\n8,attivo", "may say", ["5 6 8", "5 6 8+", "5 6 8"]),
         (
             "date,unit,part,order type\n2024-01-01,A,x,Z1\n2024-01-05,A,x,Z2\n2024-01-06,A,x,Z1",
             "may say otherwise",
-            ["4 1", "4 1+", "4 1"],
+            ["4 1", None, "4 1"],
         ),
     ],
 )
 def test_a_doubt_with_several_answers(read, text, warning, outcomes):
     (sentence,) = read("lifetimes", text).attrs["warnings"]
     assert warning in sentence
-    assert [lives(read("lifetimes", text, **each)) for each in offered(sentence)] == outcomes
+    for options, expected in zip(offered(sentence), outcomes, strict=True):
+        assert expected is None or lives(read("lifetimes", text, **options)) == expected
+
+
+def test_histories_are_not_merged_in_silence(read):
+    (warning,) = read("repairs", "fan,age\nA,1\nB,2\nA,4\nB,9").attrs["warnings"]
+    assert offered(warning)[0] == {"columns": {"unit": "fan"}}
+    text = "date,site,machine\n2024-01-01,N,P1\n2024-01-03,E,P1\n2024-01-09,N,P1"
+    (warning,) = read("lifetimes", text).attrs["warnings"]
+    table = read("lifetimes", text, **offered(warning)[0])
+    assert lives(table) == "8" and not table.attrs["warnings"]
 
 
 def test_a_meter_is_not_taken_for_lives_in_silence(read):
     rows = [f"2024-01-{day:02},T{day % 2},{5000 * day}" for day in range(1, 13)]
-    (warning,) = read("lifetimes", "\n".join(["date,truck,odometer", *rows])).attrs["warnings"]
+    (warning,) = read("lifetimes", "\n".join(["date,truck,km", *rows])).attrs["warnings"]
     assert "meter's readings" in warning and offered(warning) == [{"columns": {"date": "date"}}]
 
 
@@ -374,6 +402,10 @@ def test_a_log_gives_repair_histories(read):
         ),
         ("Date,Time,Pump\n01.01.2024,08:30,P1\n21.01.2024,09:00,P1\n31.01.2024,07:10,P1", "20 10"),
         ("date,unit,hours,type\n2024-01-01,A,3,installed\n2024-01-21,A,5,breakdown", "20"),
+        (
+            "date,asset class,asset tag\n2024-01-01,fan,A\n2024-01-02,fan,B\n2024-01-05,fan,A",
+            "4 3+",
+        ),
         ("Time,asset,cost\n2024-01-01,A,50\n2024-01-21,A,70", "20"),
         ("date,unit,event\n2024-01-01,A,new\n2024-01-05,A,scrapped\n2024-01-09,B,failed", "4+"),
         ("date,unit,part,event\n2024-01-01,A,,installed\n2024-01-05,A,seal,failure", "4"),

@@ -1,6 +1,6 @@
 """The tables of failure records: lifetimes and repair histories.
 
-`find_outcomes` and `find_ages` settle which column is which, and `status` what each row records.
+The `find_` modules settle which column is which, and `status` what each row records.
 `lives`, `histories` and `log` then turn any layout into the one that `mtlib.fit` takes.
 """
 
@@ -13,9 +13,9 @@ import pandas as pd
 from mtlib.tables import values
 from mtlib.tables.records import (
     columns,
-    doubts,
     find_ages,
     find_outcomes,
+    find_owners,
     finish,
     histories,
     lives,
@@ -24,7 +24,7 @@ from mtlib.tables.records import (
 )
 from mtlib.tables.records.calendar import calendar_of, spells
 from mtlib.tables.records.roles import Roles
-from mtlib.tables.records.status import Event
+from mtlib.tables.records.vocabulary import Event
 from mtlib.tables.table import FilePath, Table
 
 _IN_A_LIFE = {Event.FAILED, Event.SUSPENDED, Event.END, Event.BEFORE, Event.BETWEEN}
@@ -156,10 +156,11 @@ def _settle(table: Table, modes: list[str]) -> Roles:
     find_outcomes.counts(roles)
     find_ages.limits(roles)
     find_ages.age(roles)
-    find_ages.owners(roles)
+    find_owners.owners(roles)
     find_outcomes.check_no_status_is_missed(roles)
-    table.warnings += doubts.about_unused(roles)
     table.absent = [column for column in table.absent if not column.required]
     # In a log, a row that names no component is about the whole unit.
     table.keep(or_blank=table.positions.get("component") if roles.has("date") else None)
+    if table.where:
+        roles.forget_cells()
     return roles

@@ -8,7 +8,7 @@ from mtlib.errors import InputError
 from mtlib.result import listing
 from mtlib.tables import units
 from mtlib.tables.dates import Dates
-from mtlib.tables.records.status import FAILURES, Event
+from mtlib.tables.records.vocabulary import FAILURES, Event
 from mtlib.tables.table import Table
 
 

@@ -6,23 +6,25 @@ import numpy as np
 import pandas as pd
 
 from mtlib.tables import units
-from mtlib.tables.records import find_ages, status
+from mtlib.tables.records import find_owners, remedies, vocabulary
 from mtlib.tables.records.find_outcomes import LIKELY_COUNT, like_counts
 from mtlib.tables.records.looks import NOT_A_LIFE, Look
 from mtlib.tables.records.roles import Roles
-from mtlib.tables.records.status import Event
+from mtlib.tables.records.vocabulary import Event
 
 # Words of headings
 _NO_AGE = r"left|remaining|per|mean|mtbf|mttf|expected|rated|design|warranty|interval|of day|year"
-_NO_AGE += "|starts"
-_PERHAPS_COUNT = rf"{LIKELY_COUNT}|w|weights?|number|num|pcs"
+_NO_AGE += "|starts|ln|log"
+_PERHAPS_COUNT = rf"{LIKELY_COUNT}|w|weights?|number|num|pcs|multiplicity"
 _PERHAPS_COUNT += r"|(?:number |no |n )?(?:failures|failed|events)"
+_ENDING = r"fail\w*|remov\w*|replac\w*"
 _WHAT_WAS_DONE = r"type|action|activity|work|done|job|task|why|description|text"
 
 
 def about_unused(roles: Roles) -> list[str]:
     """A sentence for each doubt."""
-    return [*_truncation(roles), *_status(roles), *_count(roles), *_ages(roles), *_log(roles)]
+    kinds = (_truncation, _status, _count, _ages, _end, _log, find_owners.doubts)
+    return [sentence for kind in kinds for sentence in kind(roles)]
 
 
 def _truncation(roles: Roles) -> Iterator[str]:
@@ -43,19 +45,26 @@ def _status(roles: Roles) -> Iterator[str]:
         return
 
     def speaks(look: Look) -> bool:
+        if look.says(_ENDING) and look.distinct and look.has_blanks:  # as a date of failure has
+            return True
         if look.numeric or look.dated or len(look.distinct) < 2:
             return False
         if roles.has("date"):
-            planned = any(Event.SUSPENDED in status.mentions(str(cell)) for cell in look.distinct)
+            planned = any(
+                Event.SUSPENDED in vocabulary.mentions(str(cell)) for cell in look.distinct
+            )
             return planned or look.says(_WHAT_WAS_DONE)
         coded = len(look.distinct) < 4 and look.repeats and not look.has_blanks
-        said = {status.meaning(str(cell)) for cell in look.distinct if len(str(cell)) > 1}
-        return coded and Event.FAILED in said
+        said = {vocabulary.meaning(str(cell)) for cell in look.distinct if len(str(cell)) > 1}
+        return look.says(r"remov\w*|disposition") or (coded and Event.FAILED in said)
 
     for look in roles.free(speaks)[:1]:
+        remedy = remedies.how_to_read(table, look.position)
+        if look.dated or look.numeric:
+            remedy = f"If only failures have a value, give {table.option('failed', look.position)}"
         yield (
             f"Every row counts as a failure, but column {table.heading(look.position)} may say "
-            f"otherwise. {status.how_to_read(table, look.position)}. If every row is a failure, "
+            f"otherwise. {remedy}. If every row is a failure, "
             f"give {table.option('failed', None)}."
         )
 
@@ -68,6 +77,12 @@ def _count(roles: Roles) -> Iterator[str]:
                 f"Column {table.heading(look.position)} may say how many times each row counts. "
                 f"If it does, give {table.option('count', look.position)}."
             )
+        for look in roles.free(lambda look: look.says(r"cum\w* fail\w*") and look.whole):
+            if np.any(np.diff(look.numbers) > 1):
+                yield (
+                    f"Each row counts once, though {table.heading(look.position)} rises by more. "
+                    "Add a column 'count' with the failures of each row."
+                )
 
 
 def _may_count(roles: Roles, look: Look) -> bool:
@@ -76,7 +91,7 @@ def _may_count(roles: Roles, look: Look) -> bool:
     if look.is_headed(r"n|(?:number|num|no) of \w+") and not look.unit:
         return True
     if look.is_headed(_PERHAPS_COUNT):
-        grouped = roles.has("upper") or (roles.has("time") and roles.look("time").has_ranges)
+        grouped = roles.has("lower")
         return grouped or (look.numbers.min() <= 2 and len(look.distinct) < len(look.cells))
     if look.says(NOT_A_LIFE):
         return False
@@ -115,6 +130,18 @@ def _ages(roles: Roles) -> Iterator[str]:
             )
 
 
+def _end(roles: Roles) -> Iterator[str]:
+    """Beside repairs, a later age that rows share may be the end of their unit's observation."""
+    table = roles.table
+    if roles.has("age") and roles.is_open("end") and not roles.statuses:
+        for look in roles.free(lambda look: look.like_ages and not look.says(_NO_AGE)):
+            if look.repeats and roles.look("age").never_exceeds(look):
+                yield (
+                    f"Observation ends at each unit's last failure. If it ended at the age under "
+                    f"{table.heading(look.position)}, give {table.option('end', look.position)}."
+                )
+
+
 def _log(roles: Roles) -> Iterator[str]:
     """Beside dates, the numbers may be no ages: a job's length, or a meter's reading."""
     table = roles.table
@@ -129,16 +156,16 @@ def _log(roles: Roles) -> Iterator[str]:
                 f"{subject} are far shorter than the time between the dates. If they are the "
                 f"length of a job, and {remedy}"
             )
-        elif roles.of_lives and find_ages.like_a_meter(roles, ages, dated):
+        elif roles.of_lives and find_owners.like_a_meter(roles, ages, dated):
             yield f"{subject} rise with the dates. If they are a meter's readings, and {remedy}"
 
 
 def _outlasts_the_ages(roles: Roles, dated: Look) -> bool:
     """Whether the ages are too short to fill a tenth of the time that each unit's rows span."""
-    ages, days = roles.look(roles.age), find_ages.days(dated)
+    ages, days = roles.look(roles.age), dated.days
     unit = units.usual_name(ages.unit or "hour" * ages.says("duration"))
     if unit not in ("second", "minute", "hour") or days.count() < 3:
         return False
-    by_unit = days.groupby(np.array(find_ages.unit_names(roles)))
+    by_unit = days.groupby(np.array(find_owners.unit_names(roles)))
     span = (by_unit.max() - by_unit.min()).dt.total_seconds().sum()
     return np.nansum(ages.numbers) * units.SECONDS[unit] < span / 10

@@ -1,15 +1,14 @@
-"""Recognise the columns of ages and dates, and those that say whose they are."""
+"""Recognise the columns of ages and dates."""
 
 from collections.abc import Callable
 
-import pandas as pd
-
-from mtlib.tables import dates, units
-from mtlib.tables.records import status
+from mtlib.tables import units
+from mtlib.tables.records import vocabulary
 from mtlib.tables.records.find_outcomes import is_status
+from mtlib.tables.records.find_owners import like_a_meter, unit_names
 from mtlib.tables.records.looks import Look
 from mtlib.tables.records.roles import Roles
-from mtlib.tables.records.status import Event
+from mtlib.tables.records.vocabulary import Event
 
 # Words of headings
 _ENTRY = r"entry|enter\w*|left trunc\w*|(?:start\w*|initial|begin\w*) age|age (?:at )?(?:start|in)"
@@ -20,10 +19,6 @@ _INSTALLED = r"install\w*|fitted|commission\w*|in service|put in"
 _REMOVED = r"remov\w*|fail\w*|replac\w*|out|off|end"
 _END = r"(?:observ\w* )?(?:until|end)(?: observation)?|current (?:age|hours)"
 _GAP = r"gaps?|between|tbf|inter ?arrival\w*|since (?:last|previous)"
-_UNIT = r"unit|machine|equipment|asset|serial|system|vehicle|engine|tag|aircraft|truck|turbine"
-_COMPONENT = r"components?|comp|parts?|item|assembly|spare|material"
-_ABOUT_AN_OWNER = r"costs?|price|type|model|age|hours|qty|quantity|used"
-_ASIDES = r"tech\w*|by|who|shift|crew|operator|engineer|priority|comments?|notes?|remarks?"
 
 
 def drop_false_age(roles: Roles) -> None:
@@ -41,33 +36,12 @@ def _is_beside_a_log(roles: Roles, look: Look) -> bool:
     """Whether the rows are dated events, as an installation among them shows."""
     dated = roles.free(lambda other: other.dated)
     said = {
-        status.meaning(str(cell))
+        vocabulary.meaning(str(cell))
         for other in (roles.every() if dated else [])
         if other is not look and is_status(other)
         for cell in other.distinct
     }
     return Event.START in said and (roles.of_lives or not like_a_meter(roles, look, dated[0]))
-
-
-def like_a_meter(roles: Roles, look: Look, dated: Look) -> bool:
-    """Whether each unit's numbers rise with its dates, too steadily for chance."""
-    rows = pd.DataFrame({"unit": unit_names(roles), "date": days(dated), "reading": look.numbers})
-    steps = rows.dropna().sort_values(["date", "reading"]).groupby("unit")["reading"].diff()
-    return steps.count() >= 7 and (steps < 0).sum() <= steps.count() / 20
-
-
-def unit_names(roles: Roles) -> list[str]:
-    """Each row's unit, as far as the headings show it before the columns are settled."""
-    named = [look for look in roles.every() if look.says(_UNIT) and not look.says(_ABOUT_AN_OWNER)]
-    likely = named or roles.free(lambda look: look.groups and not is_status(look))
-    return list(map(str, likely[0].cells)) if likely else [""] * len(roles.table.rows)
-
-
-def days(look: Look) -> pd.Series:
-    """A column's dates, missing where they are not clear."""
-    written = dates.Dates(look.distinct, "")
-    read = {cell: written.read_or_none(cell) for cell in look.distinct}
-    return pd.Series([read.get(cell) for cell in look.cells], dtype="datetime64[us]")
 
 
 def _is_time_of_day(roles: Roles, look: Look) -> bool:
@@ -114,7 +88,9 @@ def limits(roles: Roles) -> None:
 def _start_and_end(roles: Roles, start: Look, ends: list[Look]) -> None:
     """'Start' and 'End' bound an interval in grouped data. Otherwise 'Start' is the entry."""
     table = roles.table
-    said = {status.meaning(str(c)) for name in roles.statuses for c in roles.look(name).distinct}
+    said = {
+        vocabulary.meaning(str(c)) for name in roles.statuses for c in roles.look(name).distinct
+    }
     grouped = not roles.statuses and roles.has("count", "failure_count")
     if roles.of_lives and (grouped or said & {Event.BEFORE, Event.BETWEEN}):
         roles.give("lower", [start])
@@ -160,6 +136,8 @@ def _find_age(roles: Roles) -> None:
     dated = roles.free(lambda look: look.dated)
     alone = len(table.others()) == 1
     numeric = roles.free(lambda look: look.amounts and (alone or not look.identifies))
+    if timed and len(dated) == 1:
+        _refuse_a_log_with_numbers(roles, timed[0], dated[0])
     if roles.of_lives and (timed or not (installed or dated)):
         _refuse_a_pair(roles, timed or numeric)
     if timed:
@@ -181,6 +159,19 @@ def _find_age(roles: Roles) -> None:
         roles.give(roles.age, numeric)
     if not roles.has(roles.age, "date", "installed"):
         table.refuse_header([roles.age], [look.position for look in numeric])
+
+
+def _refuse_a_log_with_numbers(roles: Roles, look: Look, dated: Look) -> None:
+    """Where each unit has several dated rows, a vague heading is no proof of ages."""
+    table, names = roles.table, unit_names(roles)
+    if 1 < len(set(names)) < len(names) / 2 and (
+        roles.of_lives or not like_a_meter(roles, look, dated)
+    ):
+        table.refuse_column(
+            look.position,
+            f"if this holds the ages, give {table.option(roles.age, look.position)}; if they "
+            f"follow from the dates of a log, give {table.option('date', dated.position)}",
+        )
 
 
 def _refuse_a_pair(roles: Roles, looks: list[Look]) -> None:
@@ -208,37 +199,3 @@ def _installed_and_removed(roles: Roles) -> tuple[list[Look], list[Look]]:
         if installed and removed:
             return installed, removed
     return [], []
-
-
-def owners(roles: Roles) -> None:
-    """The unit and the component that each row of a log or a history is about."""
-    table = roles.table
-
-    def headed(words: str) -> list[Look]:
-        return roles.free(lambda look: look.says(words) and not look.says(_ABOUT_AN_OWNER))
-
-    if not roles.has("date"):
-        if not roles.of_lives:
-            roles.give("unit", [look for look in headed(_UNIT) if look.repeats][:1])
-        return
-    roles.give("component", headed(_COMPONENT)[:1])
-    roles.give("unit", headed(_UNIT)[:1])
-    roles.reread("component", blanks=True)  # a row about the whole unit
-    labels = roles.free(lambda look: look.groups and not look.says(_ASIDES))
-    if roles.is_open("unit") and labels:
-        roles.give("unit", labels)
-        table.notes.append(f"Column {table.heading(labels[0].position)} is taken to name the unit.")
-    elif roles.is_open("component"):
-        selecting = {table.locate(heading) for heading in table.where}
-        varying = [look for look in labels if _varies_within_a_unit(roles, look)]
-        for look in varying[:1] if selecting.isdisjoint(each.position for each in varying) else []:
-            table.warnings.append(
-                f"Every row of a unit is taken to be about the same part. If column "
-                f"{table.heading(look.position)} names the part, give "
-                f"{table.option('component', look.position)}."
-            )
-
-
-def _varies_within_a_unit(roles: Roles, look: Look) -> bool:
-    names = roles.look("unit").cells if roles.has("unit") else [""] * len(look.cells)
-    return len(set(zip(names, look.cells, strict=True))) > len(set(names))

@@ -6,10 +6,10 @@ import numpy as np
 
 from mtlib.errors import InputError
 from mtlib.tables.headings import key
-from mtlib.tables.records import status
+from mtlib.tables.records import remedies, vocabulary
 from mtlib.tables.records.looks import Look
 from mtlib.tables.records.roles import Roles
-from mtlib.tables.records.status import Event
+from mtlib.tables.records.vocabulary import Event
 from mtlib.tables.table import as_text
 
 # Words of headings
@@ -51,19 +51,22 @@ def _both_tallied(roles: Roles) -> bool:
 
 def _is_outdone(roles: Roles, look: Look) -> bool:
     """Whether a column has no status in it, while another has, or is named as the mode."""
-    known = (status.meaning(str(c)) or status.word(c) in status.ANSWERS for c in look.distinct)
+    known = (
+        vocabulary.meaning(str(c)) or vocabulary.word(c) in vocabulary.ANSWERS
+        for c in look.distinct
+    )
     return not any(known) and bool(roles.has("mode") or roles.free(is_status))
 
 
 def _meanings(look: Look) -> set[Event | None]:
-    return {status.meaning(str(cell)) for cell in look.distinct}
+    return {vocabulary.meaning(str(cell)) for cell in look.distinct}
 
 
 def is_status(look: Look) -> bool:
     """Whether its cells are statuses. 'Left', 'C' or 'new' alone could be anything."""
     if look.has_blanks or len(look.distinct) > 30 or look.says(r"trunc\w*"):
         return False
-    said = {key(cell): status.meaning(str(cell)) for cell in look.distinct}
+    said = {key(cell): vocabulary.meaning(str(cell)) for cell in look.distinct}
     if "r" in said and said.keys() & {"l", "i"}:
         said["r"] = Event.SUSPENDED
     firm = any(
@@ -78,8 +81,8 @@ def is_status(look: Look) -> bool:
 
 def _answers(look: Look) -> bool:
     """Whether every cell is 1 or 0, yes or no, or the like."""
-    said = {status.word(cell) for cell in look.distinct}
-    return not look.has_blanks and said <= {*status.ANSWERS, "f"} and said != {"f"}
+    said = {vocabulary.word(cell) for cell in look.distinct}
+    return not look.has_blanks and said <= {*vocabulary.ANSWERS, "f"} and said != {"f"}
 
 
 def mode(roles: Roles, wanted: list[str]) -> None:
@@ -147,8 +150,15 @@ def counts(roles: Roles) -> None:
         failure_times = roles.free(lambda look: look.amounts and look.says(_FAILING))
         if failure_times or roles.has("time"):
             roles.take("suspension_time", lambda look: look.amounts and look.says(_SURVIVING))
+            ages = roles.look("time") if roles.has("time") else failure_times[0]
+            roles.take("suspension_time", lambda look: look.like_ages and _fills_gaps(look, ages))
         if roles.has("suspension_time"):
             roles.take("time", lambda look: look in failure_times)
+
+
+def _fills_gaps(look: Look, other: Look) -> bool:
+    """Whether each row has a number in just one of two columns."""
+    return bool(np.all(np.isnan(look.numbers) != np.isnan(other.numbers)))
 
 
 def _is_count(look: Look) -> bool:
@@ -186,7 +196,7 @@ def check_no_status_is_missed(roles: Roles) -> None:
                 f"{table.option('suspension_count', position)}"
             )
         else:
-            choices = status.how_to_read(table, position)
+            choices = remedies.how_to_read(table, position)
         every = f"If every row is a failure, give {table.option('failed', None)}"
         table.refuse_column(position, f"this looks like the status. {choices}. {every}")
 
@@ -194,10 +204,15 @@ def check_no_status_is_missed(roles: Roles) -> None:
 def _may_be_a_status(look: Look) -> bool:
     if look.dated or (len(look.distinct) > 30 and look.numeric and not look.says(_SURVIVING)):
         return False
-    said = {status.word(cell) for cell in look.distinct} | ({""} if look.has_blanks else set())
+    said = {vocabulary.word(cell) for cell in look.distinct} | ({""} if look.has_blanks else set())
     heading = "".join(look.words)
     named = re.search("censor|suspen|surviv|running|failed", heading)
     hinted = re.search("status|result|outcome|state|event|reason", heading)
-    coded = said <= {*status.ANSWERS, *"fscx", ""} or said & {"failed", "failure", "fail", "broken"}
-    unfailed = any(status.suggests_no_failure(str(cell)) for cell in look.distinct)
+    coded = said <= {*vocabulary.ANSWERS, *"fscx", ""} or said & {
+        "failed",
+        "failure",
+        "fail",
+        "broken",
+    }
+    unfailed = any(vocabulary.suggests_no_failure(str(cell)) for cell in look.distinct)
     return bool(named or unfailed or heading == "status" or (len(said) > 1 and (coded or hinted)))

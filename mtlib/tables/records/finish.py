@@ -7,6 +7,7 @@ import pandas as pd
 
 from mtlib.tables import units, values
 from mtlib.tables.grid import MAX_ROWS
+from mtlib.tables.records import doubts
 from mtlib.tables.records.calendar import Calendar
 from mtlib.tables.records.looks import Look
 from mtlib.tables.records.roles import Roles
@@ -52,7 +53,7 @@ def finished(roles: Roles, frame: pd.DataFrame, calendar: Calendar | None) -> pd
             others[table.title(look.position) or str(look.position + 1)] = cells[rows].tolist()
     frame.attrs |= {
         "units": {roles.age: unit} if unit else {},
-        "warnings": table.warnings,
+        "warnings": [*table.warnings, *doubts.about_unused(roles)],
         "headings": {name: table.title(p) or str(p + 1) for name, p in table.positions.items()},
         "passed_over": _Shared(ages=frame[roles.age].tolist(), rows=rows.tolist(), columns=others),
     }

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from mtlib.tables import values
-from mtlib.tables.records.status import Event
+from mtlib.tables.records.vocabulary import Event
 from mtlib.tables.table import Table
 
 

@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from mtlib.tables.records import status
+from mtlib.tables.records import remedies, status, vocabulary
 from mtlib.tables.records.looks import ABSENT, MARKED, RANGE
-from mtlib.tables.records.status import FAILURES, Event
+from mtlib.tables.records.vocabulary import FAILURES, Event
 from mtlib.tables.table import Table, as_text
 
 _MARKS = {"<": Event.BEFORE, "≤": Event.BEFORE, "F": Event.FAILED}
@@ -31,7 +31,8 @@ def clear_absent(table: Table) -> None:
             absent |= {
                 cell
                 for cell, text in texts.items()
-                if text == "-1" or (text[0].isalpha() and status.meaning(text) is Event.SUSPENDED)
+                if text == "-1"
+                or (text[0].isalpha() and vocabulary.meaning(text) is Event.SUSPENDED)
             }
         for row in table.rows if absent else []:
             if row.cell(position) in absent:
@@ -133,6 +134,11 @@ def _from_tallies(table: Table, frame: pd.DataFrame) -> pd.DataFrame:
             f"failures at exactly each age. If they were only found then, having happened at any "
             f"earlier age, give {table.option('upper', position)}."
         )
+    if total is None and "suspension_count" not in table.positions and table.others():
+        table.warnings.append(
+            "No column is known to count survivors, so every part is taken to have failed. If one "
+            'does, add "suspension_count=HEADING" to -p columns.'
+        )
     unbounded = frame.drop(columns=["lower", "upper"], errors="ignore")
     both = pd.concat(
         [frame.assign(count=failures), unbounded.assign(count=suspensions, failed=False)]
@@ -159,7 +165,7 @@ def _check(table: Table, frame: pd.DataFrame) -> None:
 def events_from_modes(table: Table, frame: pd.DataFrame, selecting: bool) -> pd.Series:
     """With no status, a mode such as 'Censored' or 'none' is a suspension; others are failures."""
     modes = frame["mode"]
-    said = {mode: status.meaning(mode) if len(mode) > 1 else None for mode in modes.unique()}
+    said = {mode: vocabulary.meaning(mode) if len(mode) > 1 else None for mode in modes.unique()}
     said |= {mode: Event.SUSPENDED for mode in said if mode.lower() == "none"}
     unfailed = (Event.SUSPENDED, Event.END, *([Event.START] if "date" in frame else []))
     events = modes.astype(object).map(
@@ -172,7 +178,7 @@ def events_from_modes(table: Table, frame: pd.DataFrame, selecting: bool) -> pd.
         position = table.positions["mode"]
         table.warnings.append(
             f"Rows with nothing under {table.heading(position)} count as failures, but may be "
-            f"suspensions. {status.how_to_name_failures(table, position)}."
+            f"suspensions. {remedies.how_to_name_failures(table, position)}."
         )
     elif (events == Event.FAILED).all() and not selecting:
         return status.or_all_failed(table, None)

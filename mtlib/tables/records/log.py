@@ -8,7 +8,7 @@ from mtlib.errors import InputError
 from mtlib.tables import values
 from mtlib.tables.numbers import shown
 from mtlib.tables.records.calendar import Calendar
-from mtlib.tables.records.status import FAILURES, Event
+from mtlib.tables.records.vocabulary import FAILURES, Event
 from mtlib.tables.table import Table
 
 _OWNERS = ["unit", "component"]

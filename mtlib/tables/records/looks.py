@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from mtlib.tables import dates, units
@@ -24,7 +25,7 @@ ABSENT = re.compile(r"n/?a|nan|none|null|inf(?:inity)?|∞|[-–*.]|", re.IGNORE
 _SAMPLE = 500
 _IDENTIFIER = "id|no|nr|number|serial|sn|index|rows?|rownames|obs|unit|machine|item|sample|specimen"
 _TIME = r"\w*times?|ages?|li(?:fe|ves)|duration|distance|usage|t|ttf|stop|end|exit|odometer"
-_OF_AN_AGE = r"times?|ages?|life|bound|point|endpoint|interval|cens\w*|fail\w*|at|of|in"
+_OF_AN_AGE = r"t|times?|ages?|life|bound|point|endpoint|interval|cens\w*|fail\w*|at|of|in"
 NOT_A_LIFE = r"down\w*|repair\w*|labou?r|work|man|costs?|price|lead|wait\w*|ttr|mttr|trunc\w*"
 
 
@@ -84,6 +85,13 @@ class Look:
         )
 
     @cached_property
+    def days(self) -> pd.Series:
+        """Each cell's date, missing where it is not clear."""
+        written = dates.Dates(self.distinct, "")
+        read = {cell: written.read_or_none(cell) for cell in self.distinct}
+        return pd.Series([read.get(cell) for cell in self.cells], dtype="datetime64[us]")
+
+    @cached_property
     def numeric(self) -> bool:
         return self._mostly([not np.isnan(_rough(c)) for c in self._sample]) and not self.dated
 
@@ -115,10 +123,6 @@ class Look:
     def like_times_of_day(self) -> bool:
         clock = all(isinstance(units.split(cell)[0], timedelta) for cell in self.distinct)
         return bool(clock and self.distinct and np.nanmax(self.numbers) < 24)
-
-    @property
-    def has_ranges(self) -> bool:
-        return any(RANGE.fullmatch(str(cell)) for cell in self._sample)
 
     def never_exceeds(self, other: "Look") -> bool:
         return not np.any(self.numbers > other.numbers)

@@ -69,6 +69,10 @@ class Roles:
         """Give an open role to the one free column that passes a test."""
         return self.is_open(name) and self.give(name, self.free(test))
 
+    def forget_cells(self) -> None:
+        """Look at the columns afresh, once rows have been left out."""
+        self._looks.clear()
+
     def reread(self, name: str, **changes: Any) -> None:
         """Read a column that has its role in another way."""
         if self.has(name):
