@@ -72,14 +72,14 @@ def _reserve_robot() -> list[float]:
 EXERCISES = {
     1: Exercise(
         _one_machine,
-        "Take the shares first, then Eq. (14). Eq. (16) subtracts the share of failures that "
-        "remain, and the case has no reserves.",
+        "Take the shares first, then Eq. (14). The workload includes the repairs. Eq. (16) "
+        "subtracts the share of failures that remain, and the case has no reserves.",
         tolerance=0.005,
     ),
     2: Exercise(
         _two_goals,
         "Inspections are the better value, so use them up. Then the optimum is where one goal is "
-        "met exactly: try each.",
+        "met exactly: try each, and divide each miss by its goal.",
         tolerance=0.005,
     ),
     3: Exercise(

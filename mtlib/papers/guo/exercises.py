@@ -64,7 +64,8 @@ EXERCISES = {
     ),
     3: Exercise(
         _regrets,
-        "Score the old plan with the true shape, and divide by the least cost at that shape.",
+        "Score the old plan with the true shape, and divide by the least cost at that shape. "
+        "Give the excess as a percentage, not a share.",
         tolerance=5e-3,
     ),
     4: Exercise(

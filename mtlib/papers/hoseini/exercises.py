@@ -59,7 +59,11 @@ EXERCISES = {
         "Fill the lower triangle with reciprocals, and divide by both n − 1 and the random index.",
         tolerance=0.04,  # the eigenvalue and the row means give slightly different ratios
     ),
-    3: Exercise(_workshop, "Lock each level's penalty before you minimise the next."),
+    3: Exercise(
+        _workshop,
+        "Lock each level's penalty before you minimise the next. The last item is the third "
+        "goal's deviation, not all that is spent.",
+    ),
     4: Exercise(
         _reversed_pairs, "Score each pair in a table of its own, without weight on residual life."
     ),

@@ -54,15 +54,20 @@ def _priced_stockouts() -> list[float]:
 
 EXERCISES = {
     1: Exercise(_uniform_cost, "F(t) is t/4. Integrate 1 − F up to T, then use Eq. (5)."),
-    2: Exercise(_uniform_age, "The hazard is 1/(4 − T). Subtract F(T), not the survival function."),
+    2: Exercise(
+        _uniform_age,
+        "The hazard is 1/(4 − T). Subtract F(T), not the survival function. The right side "
+        "includes the order's cost, and the root must lie between 0 and 4.",
+    ),
     3: Exercise(
         _exponential_stock,
         "With no planned replacement, the failures in a lead time are Poisson. How many can R "
-        "units stand, counting the operating one?",
+        "units stand, counting the operating one? The service level is a share, not a percentage.",
     ),
     4: Exercise(
         _normal_falls_short,
-        "For each lead time, take R from the formula with −z, and find its exact service level.",
+        "For each lead time, take R from the formula with −z, and find its exact service level. "
+        "List every lead time at which that is under 99%, and no other.",
     ),
     5: Exercise(
         _priced_stockouts,
