@@ -166,3 +166,13 @@ def test_warnings_stand_beside_the_advice_everywhere(mtlib_command, tmp_path):
     ).stdout
     pooled, seal = pd.read_csv(tmp_path / "s/sweep.csv")["warnings"]
     assert "<b>part" in pooled and pd.isna(seal) and "for 1 of the cases" in said
+
+
+def test_advice_that_outruns_the_records_says_so(tmp_path):
+    (path := tmp_path / "young.csv").write_text("Kilocycles,status,count\n5,F,1\n8,F,1\n9,S,500\n")
+    case = LimPark(lifetimes=path, failure_cost=50000)
+    advice = case.recommendation(case.solve())
+    assert "no record goes past 9 kilocycles. The records do not prove wear-out." in advice
+    assert advice.warnings == []
+    usual = LimPark(lifetimes=LIVES)
+    assert "record" not in usual.recommendation(usual.solve())

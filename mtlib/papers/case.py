@@ -251,7 +251,7 @@ class Case(BaseModel):
 
     def recommendation(self, result: Any) -> Advice:
         """The advice that follows from a result, in plain text, with what qualifies it."""
-        advice = Advice(self._advice(result))
+        advice = Advice(self._advice(result) + self._caveat(result))
         advice.warnings = self.warnings(result)
         advice.defaults, advice.basis = self.defaults(), self.basis()
         return advice
@@ -259,6 +259,10 @@ class Case(BaseModel):
     def _advice(self, result: Any) -> str:
         """What to do, in a few sentences."""
         raise NotImplementedError
+
+    def _caveat(self, result: Any) -> str:
+        """Sentences on how far the data support the advice, to follow it."""
+        return ""
 
 
 def _explain(error: Mapping[str, Any]) -> str:

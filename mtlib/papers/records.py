@@ -1,5 +1,6 @@
 """Cases whose failure law can be fitted to the user's records."""
 
+import math
 from abc import abstractmethod
 from collections.abc import Callable
 from functools import cached_property
@@ -19,6 +20,7 @@ __all__: list[str] = []
 
 NO_RECORDS = "No failure records were given, so the failure law above is taken as certain."
 MOVES = " The table shows how far the advice moves over the fits that the records allow."
+_UNPROVEN = " The records do not prove wear-out."
 FAMILIES = (
     "Here is each family of lives, fitted to the same records. A lower AIC is a better fit, and a "
     "few points mean little. The table lifetimes, among the results, has the records as read."
@@ -37,9 +39,13 @@ def describe(fitted: fit.LifeFit | fit.PowerLawFit) -> str:
     family = getattr(fitted, "family", "weibull")
     law = "" if family == "weibull" else f"the {family} life "
     text = f"{fitted.failure_count:,} failures give {law}{' and '.join(estimates)}."
+    return text + _UNPROVEN * _leaves_wear_out_open(fitted)
+
+
+def _leaves_wear_out_open(fitted: fit.LifeFit | fit.PowerLawFit) -> bool:
+    """Whether the shape may be 1 or less. A lognormal's shape is only a spread."""
     low, high = fitted.shape_interval
-    unproven = low <= 1 and low < high and family != "lognormal"  # its shape is only a spread
-    return text + " The records do not prove wear-out." * unproven
+    return low <= 1 and low < high and getattr(fitted, "family", "") != "lognormal"
 
 
 def _singular(unit: str) -> str:
@@ -154,10 +160,11 @@ class FittedCase(TableCase):
 
     def _unit_warnings(self) -> list[str]:
         """The model converts nothing, so every table's times must be in the one unit."""
-        places = {usual_name(self.clock.lower()): "the results"}
+        places = {_singular(usual_name(self.clock.lower())): "the results"}
         for frame in self._frames.values():
             for column, unit in frame.attrs["units"].items():
-                places.setdefault(usual_name(unit), f"{column} in {frame.attrs['source']}")
+                place = f"{column} in {frame.attrs['source']}"
+                places.setdefault(_singular(usual_name(unit)), place)
         stated = [f"{unit} for {place}" for unit, place in places.items() if is_unit(unit)]
         if len(stated) < 2:
             return []
@@ -222,6 +229,15 @@ class LifetimeCase(FittedCase):
 
     def unused(self) -> set[str]:
         return super().unused() | (set() if self.life.dist.numargs else {"shape"})
+
+    def _caveat(self, result: Any) -> str:
+        age = getattr(result, self.headline[0])
+        if self.records is None or not self.fitted or math.isinf(age):
+            return ""
+        said = ""
+        if age > 2 * (oldest := self.records["time"].max()):
+            said = f" That age is an extrapolation: no record goes past {self.span(oldest)}."
+        return said + _UNPROVEN * _leaves_wear_out_open(self.fitted)
 
     def _solve_plausible(self, k: int) -> Result:
         assert self.fitted
