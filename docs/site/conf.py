@@ -1,9 +1,12 @@
 """Sphinx settings. The site is the README, the stored notebooks and the docs; nothing is run."""
 
+import re
 import shutil
 from pathlib import Path
+from urllib.parse import unquote
 
 import pandas as pd
+from myst_parser.mdit_to_docutils.base import default_slugify
 from sphinx.application import Sphinx
 
 from mtlib.papers import PAPERS
@@ -33,9 +36,13 @@ nb_code_prompt_hide = "Hide the code"
 
 
 def complete(app: Sphinx, page: str, source: list[str]) -> None:
-    """Give the README the navigation, and the scorecard its rows."""
+    """Give the README the navigation, links their anchors, and the scorecard its rows."""
     if page == root_doc:
         source[0] += (HERE / "navigation.txt").read_text("utf-8")
+    elif page.startswith("notebooks/"):  # Jupyter and MyST spell a heading's anchor differently
+        source[0] = re.sub(
+            r"(?<=\.ipynb#)[^)]+", lambda m: default_slugify(unquote(m[0])), source[0]
+        )
     elif page == "docs/site/scorecard":
         card = pd.read_csv(app.srcdir / "scorecard.csv", dtype=str, keep_default_na=False)
         for paper, name in PAPERS.items():

@@ -1,0 +1,85 @@
+"""Exercises that mark themselves, marked tables, and the named slips."""
+
+import re
+from urllib.parse import quote
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from mtlib import exercises, scorecard, show
+from mtlib.papers import PAPERS
+from mtlib.run import notebooks
+
+
+@pytest.fixture
+def shown(monkeypatch):
+    outputs = []
+    monkeypatch.setattr(show, "display", lambda data, **_: outputs.append(data))
+    return outputs
+
+
+@pytest.mark.parametrize("paper", PAPERS)
+def test_a_check_tells_right_from_wrong_and_keeps_the_answer(paper, shown):
+    checks = [cell for cell in notebooks.load(paper).cells if notebooks.tagged(cell, "check")]
+    assert len(checks) >= 4
+    for number, cell in enumerate(checks, 1):
+        assert cell.source == f'exercises.check("{paper}", {number}, answer_{number})'
+        assert cell.outputs[0].data["text/plain"] == "Right."
+        exercise, right = exercises._solved(paper, number)
+        exercises.require(paper, number, right.tolist())
+        for wrong in (1.2 * right + 0.01, [*right, 1], "42 or so"):
+            exercises.check(paper, number, wrong)
+            said = shown[-1]["text/plain"]
+            assert said.startswith("Wrong") and said.endswith(exercise.hint)
+        with pytest.raises(AssertionError, match="no answer"):
+            exercises.require(paper, number, None)
+        hint = re.sub(r"\(\d+\)|,", "", exercise.hint)  # without the equations' numbers
+        quoted = np.array(re.findall(r"\d+\.\d+|\d{2,}", hint), float)
+        assert not np.isclose(quoted[:, None], right, rtol=exercise.tolerance).any()
+
+
+def test_a_cell_that_departs_is_marked_by_a_sign(shown):
+    table = pd.DataFrame({"a": [1, 2], "b": [3, 4]})
+    show.table(table, marks=pd.DataFrame({"b": ["matches", "differs"]}))
+    assert shown[0]["text/plain"].split("\n")[1:] == [
+        "1 | 3",
+        "2 | 4\u00a0‡",
+        "‡ The printed value does not follow.",
+    ]
+    assert shown[0]["text/html"].count("background") == 1
+
+
+@pytest.mark.parametrize("paper", PAPERS)
+def test_every_departure_belongs_to_a_named_slip(paper):
+    rows, slips = scorecard.recorded(paper), scorecard.findings(paper)
+    departures = rows[rows["verdict"].isin(["explained", "differs"])]
+    assert set(departures["finding"]) <= set(slips["finding"])
+    assert set(rows["finding"]) - {""} == set(slips["finding"]) and slips["finding"].is_unique
+    assert slips["severity"].isin([1, 2, 3]).all() and (slips != "").all(axis=None)
+    prose = "\n".join(c.source for c in notebooks.load(paper).cells if c.cell_type == "markdown")
+    assert set(slips["section"]) <= set(re.findall("^#+ (.*)", prose, re.M))
+
+
+def table_of_slips():
+    """The overview's table. It is Markdown, and not an output, so that its links work anywhere."""
+    slips = pd.concat(scorecard.findings(paper).assign(paper=paper) for paper in PAPERS)
+    slips["turn"] = slips.groupby(["paper", "severity"]).cumcount()  # each paper's worst first
+    slips = slips.sort_values(["severity", "turn"], kind="stable")
+    lines = ["| slip | where | printed | right | effect on the advice |", "|---|---|---|---|---|"]
+    misprints = []
+    for slip in slips.itertuples():
+        anchor = quote(slip.section.replace(" ", "-"), safe=":,")
+        link = f"[{slip.name}]({notebooks.file_name(slip.paper)}#{anchor})"
+        if slip.severity == 3:
+            misprints.append(f"{link} ({PAPERS[slip.paper]})")
+            continue
+        name = f"**{link}**" if slip.severity == 1 else link
+        cells = [name, f"{PAPERS[slip.paper]}, {slip.where}", slip.printed, slip.right, slip.effect]
+        lines.append(f"| {' | '.join(cell[0].upper() + cell[1:] for cell in cells)} |")
+    return "\n".join(lines) + f"\n\nThe rest are small: {'; '.join(misprints)}."
+
+
+def test_the_overview_opens_with_the_slips():
+    table = table_of_slips()
+    assert table in notebooks.load("overview").cells[0].source, f"It should have:\n{table}"
