@@ -49,8 +49,9 @@ def _fault(paper: str, number: int, answer: Any) -> str:
     except (TypeError, ValueError):
         given = np.array([])
     if given.size != right.size:
-        form = "one number" if right.size == 1 else "a list of numbers, as the exercise describes"
-        return f"Wrong: answer_{number} should be {form}. Hint: {exercise.hint}"
+        fault = "has too many or too few items" if given.size else "should be a list of numbers"
+        fault = "should be one number" if right.size == 1 else fault
+        return f"Wrong: answer_{number} {fault}. Hint: {exercise.hint}"
     close = np.isclose(given, right, rtol=exercise.tolerance, atol=0)
     if close.all():
         return ""
