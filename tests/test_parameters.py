@@ -68,7 +68,11 @@ def test_valid_json_and_yaml_are_read(text, tmp_path):
 
 @pytest.mark.parametrize(
     ("text", "cause"),
-    [('lifetimes: "C:\\Users\\a.csv"', "use / in a path"), ('{"a": 1, "a": 2}', "a is set twice")],
+    [
+        ('lifetimes: "C:\\Users\\a.csv"', "use / in a path"),
+        ('{"a": 1, "a": 2}', "a is set twice"),
+        ('// mine\n{"a": 1}', "a comment starts with #"),
+    ],
 )
 def test_a_broken_file_gets_a_remedy(text, cause, tmp_path):
     (path := tmp_path / "p").write_text(text)

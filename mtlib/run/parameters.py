@@ -64,6 +64,8 @@ def read(path: Path) -> dict[str, Any]:
             )
         elif "'\\t'" in problem:
             problem = "YAML allows no tab here: use spaces"
+        elif not problem.endswith("is set twice"):
+            problem += ". Each line should be 'name: value', and a comment starts with #"
         raise InputError(f"{path}{line}: {problem}") from None
     except yaml.YAMLError:
         raise InputError(f"{path} is not UTF-8 or UTF-16 text; save it as UTF-8") from None
