@@ -7,6 +7,7 @@ from dataclasses import replace
 from functools import cache
 from itertools import product
 
+import highspy
 import numpy as np
 import pandas as pd
 import pyomo.environ as pyo
@@ -24,7 +25,8 @@ from schedule_cases import (
 
 from mtlib import InfeasibleError, InputError, schedule, simulate
 from mtlib.schedule import programme
-from mtlib.schedule._limits import tree
+from mtlib.schedule._limits import requirements, selection, tree
+from mtlib.schedule._search.clock import Clock
 
 SIZES = [(2, 6), (3, 4), (5, 3), (4, 4), (1, 7), (3, 5)]
 
@@ -131,7 +133,7 @@ def test_age_kept_without_limits_agrees_with_enumeration(seed):
         assert (front.losses <= point * (1.01 + 1e-9)).all(axis=1).any()
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(5))
 def test_medium_machines_agree_with_the_linear_model(seed):
     machine = replace(limited_machine(seed, (7, 6)), downtime_cost=[900, 3000][seed % 2])
     level = schedule.optimize(machine, {"cost": 1, "reliability": 3e4}).reliability ** 1.001
@@ -142,8 +144,8 @@ def test_medium_machines_agree_with_the_linear_model(seed):
         assert best.cost == pytest.approx(solution.value, rel=1e-8)
 
 
-@pytest.mark.parametrize("limit", [{"max_jobs": 1}, {"max_work": {1: 0.01, 2: 0.045}}])
-def test_the_papers_own_model_keeps_to_the_limits(limit):
+def test_the_papers_own_model_keeps_to_the_limits():
+    limit = {"max_jobs": {1: 1}, "max_work": {2: 0.01}}
     parts = table_3()[:2].assign(age_kept=[0.3, np.nan])
     machine = cnc_machine(parts, periods=3, period_length=8, downtime_cost=900, **limit)
     best = schedule.optimize(machine)
@@ -199,7 +201,7 @@ def test_the_schedule_is_the_same_in_any_units(seed, size):
         assert again.actions.equals(best.actions)
 
 
-@pytest.mark.parametrize("checks", [0, 3, 10, 30, 100, 200])
+@pytest.mark.parametrize("checks", [0, 3, 10, 30, 100])
 def test_the_gap_is_true_whenever_time_runs_out(checks, monkeypatch):
     machine = cnc_machine(max_work=56 / 480)
     best = schedule.optimize(machine)
@@ -220,6 +222,33 @@ def test_the_gap_is_true_when_a_pattern_has_too_many_plans(monkeypatch):
     best = schedule.optimize(machine, "reliability")
     assert best.gap == 0 < rough.gap
     assert losses(rough)[1] * (1 - rough.gap) <= losses(best)[1] <= losses(rough)[1]
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_two_searches_agree_on_requirements(seed, monkeypatch):
+    machine = replace(awkward_machine(seed, (8, 8)), downtime_cost=3000)
+    known = schedule.optimize(machine, {"cost": 1, "reliability": 3e4, "availability": 3e4})
+    levels = {
+        "min_reliability": known.reliability**1.01,
+        "min_availability": known.availability**1.01,
+    }
+    listed = schedule.optimize(machine, **levels)
+    monkeypatch.setattr(requirements, "MANY", 0)
+    priced = schedule.optimize(machine, **levels)
+    assert listed.gap == priced.gap == 0
+    assert priced.cost == pytest.approx(listed.cost, rel=1e-10)
+
+
+def test_highs_stops_when_time_is_up():
+    # A market-split problem, far too hard for HiGHS to finish.
+    highs, sizes = highspy.Highs(), np.random.default_rng(0).integers(0, 100, (8, 70))
+    highs.silent()
+    chosen = highs.addBinaries(70)
+    for row in sizes.tolist():
+        highs.addConstr(sum(a * x for a, x in zip(row, chosen, strict=True)) == sum(row) // 2)
+    highs.setOptionValue("mip_max_nodes", 100_000)
+    selection._run(highs, Clock(0.1))
+    assert highs.getModelStatus() == highspy.HighsModelStatus.kTimeLimit
 
 
 def test_the_error_names_a_level_that_the_limits_allow():

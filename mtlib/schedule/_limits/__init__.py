@@ -11,7 +11,11 @@ patterns
 prices
     The bound that prices give, and how they are tuned.
 choice
-    On one pattern, a plan for each component: chosen in turn, or by HiGHS.
+    On one pattern: a quick schedule, and the plans that are nearly best.
+selection
+    HiGHS selects among those plans.
 tree
     Branch and bound, which puts these together.
+requirements
+    A first schedule that meets the requirements, and the search that suits the machine.
 """

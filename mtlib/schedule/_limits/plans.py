@@ -6,12 +6,11 @@ fit. The bounds in `to_go` are on the grid of `_search.bounds`, and hold for the
 
 import numpy as np
 
-from mtlib.schedule._limits.terms import Terms
+from mtlib.schedule._limits.terms import MEASURES, Terms
 from mtlib.schedule._search.compiled import compiled, inlined, inner
 from mtlib.schedule._search.dominance import ascending
 from mtlib.schedule._search.wear import CELL, FAILURES, UNAVAILABLE, UP, Wear, recall
 from mtlib.schedule.machine.actions import IDLE, MAINTAIN, REPLACE, Codes
-from mtlib.schedule.machine.limits import JOBS, WORK
 from mtlib.schedule.machine.objectives import AVAILABILITY, COST, RELIABILITY, Floats
 
 SLACK = 1e-10  # of a job, by which a load may pass its limit through rounding
@@ -28,12 +27,13 @@ def set_fees(
     part, sizes = terms.wear.parts[i], terms.sizes
     for action in (MAINTAIN, REPLACE):
         cost = part.maintenance_cost if action == MAINTAIN else part.replacement_cost
-        jobs, work = sizes[i, action, JOBS], sizes[i, action, WORK]
         for t in range(len(fees)):
-            fees[t, IDLE], fees[t, action] = 0.0, np.inf
-            if jobs <= room[t, JOBS] and work <= room[t, WORK] + SLACK * work:
-                prices = own[i, t] + crew[t, JOBS] * jobs + crew[t, WORK] * work
-                fees[t, action] = weights[COST] * cost + prices
+            fee = weights[COST] * cost + own[i, t]
+            for measure in range(MEASURES):
+                size = sizes[i, action, measure]
+                fits = size * (1 - SLACK) <= room[t, measure] or size == 0
+                fee += crew[t, measure] * size if fits else np.inf
+            fees[t, IDLE], fees[t, action] = 0.0, fee
 
 
 @inner

@@ -13,11 +13,10 @@ import numpy as np
 
 from mtlib.schedule._limits import plans
 from mtlib.schedule._limits.patterns import Patterns, cheapest
-from mtlib.schedule._limits.terms import Terms, split
+from mtlib.schedule._limits.terms import MEASURES, Terms, split
 from mtlib.schedule._search.bounds import CLOSED, UNDECIDED
 from mtlib.schedule._search.compiled import compiled, inner
 from mtlib.schedule.machine.actions import IDLE, Codes
-from mtlib.schedule.machine.limits import JOBS, WORK
 from mtlib.schedule.machine.objectives import Floats
 
 # A trial aims to raise the bound by a *step's* share of the way to just over the best value.
@@ -37,7 +36,7 @@ class Tuning(NamedTuple):
 
 @compiled
 def tune(
-    terms: Terms, patterns: Patterns, tuning: Tuning, scales: Floats,
+    terms: Terms, patterns: Patterns, tuning: Tuning, scales: Floats, stretch: float,
     bound: float, step: float, best: float, rounds: int,
 ) -> tuple[float, float]:  # fmt: skip
     """Try so many prices, or stop once the bound reaches `best`. Return the bound and the step.
@@ -51,7 +50,7 @@ def tune(
     for _ in range(rounds):
         fresh = bound == -np.inf
         aim = 0.0 if fresh else step * min(best - bound + OVERSHOOT * best, MAX_AIM * best)
-        _move(prices, mean_excess, scales, aim, trial)
+        _move(prices, mean_excess, scales, stretch, aim, trial)
         value = _bound_at(terms, patterns, trial, excess, pattern)
 
         share, agreement = 1.0 if fresh else NEWEST, 0.0
@@ -72,14 +71,24 @@ def tune(
 
 
 @inner
-def _move(prices: Floats, excess: Floats, scales: Floats, aim: float, trial: Floats) -> None:
-    """Fill `trial` with prices that would raise the bound by `aim`, if `excess` were its slope."""
-    slope = 1e-9
+def _move(
+    prices: Floats, excess: Floats, scales: Floats, stretch: float, aim: float, trial: Floats
+) -> None:
+    """Fill `trial` with prices that would raise the bound by `aim`, if `excess` were its slope.
+
+    A dearer requirement makes every job worth more, so the other prices have to rise with it.
+    A move of all the prices in proportion is therefore made longer, by `stretch`.
+    """
+    slope, along, size = 1e-9, 0.0, 1e-300
     for n in range(len(prices)):
-        if excess[n] > 0 or prices[n] > 0:
+        if scales[n] > 0 and (excess[n] > 0 or prices[n] > 0):
             slope += scales[n] * excess[n] ** 2
+            along += prices[n] * excess[n]
+            size += prices[n] ** 2 / scales[n]
+    growth = stretch * along / size
+    length = aim / (slope + growth * along)
     for n in range(len(prices)):
-        trial[n] = max(0.0, prices[n] + aim / slope * scales[n] * excess[n])
+        trial[n] = max(0.0, prices[n] + length * (scales[n] * excess[n] + growth * prices[n]))
 
 
 @compiled
@@ -93,8 +102,8 @@ def _bound_at(
     weights, room, charges, total = at_prices(terms, status, prices)
     total += cheapest(patterns, charges, np.empty((periods + 1, periods + 1)), pattern)
     for t in range(periods):
-        for limit in (JOBS, WORK):
-            over_crew[t, limit] = -room[t, limit] * pattern[t]
+        for measure in range(MEASURES):
+            over_crew[t, measure] = -room[t, measure] * pattern[t]
     for loss in range(3):
         losses[loss] = terms.constant[loss]
 
@@ -107,8 +116,9 @@ def _bound_at(
         plans.add_losses(terms.wear, i, plan, losses)
         for t in range(periods):
             over_own[i, t] = (plan[t] != IDLE) - pattern[t] if status[t] == UNDECIDED else 0
-            for limit in (JOBS, WORK):
-                over_crew[t, limit] += terms.sizes[i, plan[t], limit]
+            if plan[t] != IDLE:
+                for measure in range(MEASURES):
+                    over_crew[t, measure] += terms.sizes[i, plan[t], measure]
     for loss in range(3):
         losses[loss] = losses[loss] / terms.ceilings[loss] - 1
     return total
@@ -119,15 +129,20 @@ def at_prices(terms: Terms, status: Codes, prices: Floats) -> tuple[Floats, Floa
     """The losses' weights, each period's room and net charge, and the rest of the bound."""
     periods = len(status)
     own, crew, required = split(prices, periods)
-    weights, room, charges, rest = np.empty(3), np.empty((periods, 2)), np.empty(periods), 0.0
+    weights, room, charges, rest = (
+        np.empty(3),
+        np.empty((periods, MEASURES)),
+        np.empty(periods),
+        0.0,
+    )
     for loss in range(3):  # a requirement's price is for the whole of its ceiling
         weights[loss] = terms.objective[loss] + required[loss] / terms.ceilings[loss]
         rest += weights[loss] * terms.constant[loss] - required[loss]
     for t in range(periods):
         charges[t] = terms.charges[t]
-        for limit in (JOBS, WORK):
-            room[t, limit] = 0.0 if status[t] == CLOSED else terms.room[t, limit]
-            charges[t] -= crew[t, limit] * room[t, limit]
+        for measure in range(MEASURES):
+            room[t, measure] = 0.0 if status[t] == CLOSED else terms.room[t, measure]
+            charges[t] -= crew[t, measure] * room[t, measure]
         for i in range(len(own)):
             charges[t] -= own[i, t]
     return weights, room, charges, rest

@@ -16,9 +16,10 @@ from mtlib.schedule._search.depth_first import ROUNDING
 from mtlib.schedule._search.patterns import Search
 from mtlib.schedule._search.problem import Problem
 from mtlib.schedule.machine.actions import Codes
-from mtlib.schedule.machine.objectives import AVAILABILITY, OBJECTIVES, RELIABILITY, Floats
+from mtlib.schedule.machine.objectives import AVAILABILITY, COST, OBJECTIVES, RELIABILITY, Floats
 
 ALONE = np.eye(3)  # [objective]: the weights that count it alone
+MANY = 100  # components that wear
 
 
 def ceilings_of(min_reliability: float | None, min_availability: float | None) -> Floats:
@@ -51,9 +52,14 @@ def feasible_start(
 def _seeded(
     problem: Problem, weights: Floats, ceilings: Floats, clock: Clock, seeds: list[Codes]
 ) -> Constrained | Tree:
-    search = (Tree if problem.machine.has_limits else Constrained)(
-        problem, weights, ceilings, clock
-    )
+    """The search that suits the problem, with these schedules offered to it.
+
+    Only `Tree` can keep to limits. Without them, `Constrained` proves small machines sooner, but
+    it has too many patterns to list when many components share the cost of each shutdown.
+    """
+    many_patterns = weights[COST] * problem.downtime_cost > 0 and len(problem.parts) > MANY
+    kind = Tree if problem.machine.has_limits or many_patterns else Constrained
+    search = kind(problem, weights, ceilings, clock)
     for codes in seeds:
         search.offer(codes)
     return search
@@ -105,13 +111,13 @@ def _meet_each_within_limits(
 def _meet_both(problem: Problem, ceilings: Floats, clock: Clock, seeds: list[Codes]) -> Codes:
     """A schedule within both ceilings, found by holding one loss and lowering the other."""
 
-    def lower(loss: int, enough: float = 0.0) -> Constrained | Tree:
+    def lower(loss: int) -> Constrained | Tree:
         the_other = np.where(ALONE[loss], math.inf, ceilings)
         search = _seeded(problem, ALONE[loss], the_other, clock, seeds)
-        search.solve(enough)
+        search.solve(enough=ceilings[loss])
         return search
 
-    available = lower(AVAILABILITY, enough=ceilings[AVAILABILITY])
+    available = lower(AVAILABILITY)
     if available.value <= ceilings[AVAILABILITY]:
         return available.best
     reliable = lower(RELIABILITY)

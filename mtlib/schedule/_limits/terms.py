@@ -4,7 +4,7 @@ Three kinds of rule tie the components together, and each is replaced by a price
 
 own[component, period]
     A job needs a shutdown. The component pays this to act, and the shutdown earns it.
-crew[period, JOBS or WORK]
+crew[period, measure]
     The jobs must fit the limits. Each pays for its size, and the shutdown earns its limits' worth.
 required[loss]
     A loss must stay under its ceiling. It is given this much more weight.
@@ -25,6 +25,8 @@ from mtlib.schedule.machine.actions import MAINTAIN, REPLACE
 from mtlib.schedule.machine.limits import LEEWAY, WORK, job_sizes
 from mtlib.schedule.machine.objectives import AVAILABILITY, COST, Floats
 
+MEASURES = 4  # of a job's size: see `_measures`
+
 
 class Terms(NamedTuple):
     """Minimise ``objective @ losses`` with ``losses <= ceilings`` and every load within `room`."""
@@ -36,19 +38,16 @@ class Terms(NamedTuple):
     ceilings: Floats
     constant: Floats  # the losses of the components that never wear
     charges: Floats  # [period]: the value of a shutdown
-    sizes: Floats  # [component, action, JOBS or WORK]: infinite for an action that is no use
-    room: Floats  # [period, JOBS or WORK]: the limits, or what all the jobs take if that is less
+    sizes: Floats  # [component, action, measure]: infinite for an action that is no use
+    room: Floats  # [period, measure]: the limits
     binds: Floats  # the same shape: 1 where a limit can be broken, and otherwise 0
 
 
 def make_terms(problem: Problem, objective: Floats, ceilings: Floats) -> Terms:
-    """Work is measured in the mean of the components' longest jobs."""
+    """The terms for one objective, in the search's units."""
     parts, machine = problem.parts, problem.machine
-    sizes = job_sizes(machine.components[problem.wearing])
-    unit = np.array([1.0, sizes[:, :, WORK].max(axis=1).sum() / max(1, len(parts)) or 1.0])
-    sizes = _rounded(sizes / unit)
+    sizes, room = _measures(job_sizes(machine.components[problem.wearing]), machine._limits)
     heaviest = sizes.max(axis=1).sum(axis=0)
-    room = _rounded(np.minimum(machine._limits, 2 * heaviest * unit) / unit)
     binds = room * LEEWAY < heaviest
 
     # Maintenance is no use if it leaves the age as it was, or if replacement is no worse.
@@ -64,18 +63,38 @@ def make_terms(problem: Problem, objective: Floats, ceilings: Floats) -> Terms:
         ceilings,
         problem.constant,
         objective[COST] * problem.downtime_cost * (problem.status == UNDECIDED),
-        sizes,
-        np.ascontiguousarray(np.minimum(room, heaviest)),
+        np.ascontiguousarray(sizes),
+        np.ascontiguousarray(room),
         np.ascontiguousarray(binds, float),
     )
+
+
+def _measures(sizes: Floats, limits: Floats) -> tuple[Floats, Floats]:
+    """The actions' sizes and the periods' limits in each measure, in units of a typical job.
+
+    To jobs and work it adds work in whole multiples of the shortest maintenance, and of the
+    shortest replacement. Where there is time for 3½ replacements, the bound then allows only 3.
+    """
+    all_sizes, all_limits = [sizes], [limits]
+    for action in (MAINTAIN, REPLACE):
+        times = sizes[:, action, WORK]
+        shortest = min(times[times > 0], default=1.0)
+        all_sizes.append(np.floor(sizes[..., [WORK]] / shortest * LEEWAY))
+        all_limits.append(np.floor(limits[:, [WORK]] / shortest * LEEWAY**3))
+    sizes, limits = np.concatenate(all_sizes, axis=2), np.hstack(all_limits)
+
+    heaviest = sizes.max(axis=1).sum(axis=0)
+    unit = np.where(heaviest > 0, heaviest / max(1, len(sizes)), 1.0)
+    limits = np.minimum(limits, 2 * heaviest)  # finite, and still out of reach
+    return _rounded(sizes / unit), _rounded(limits / unit)
 
 
 @compiled
 def split(vector: Floats, periods: int) -> tuple[Floats, Floats, Floats]:
     """Views of the `own`, `crew` and `required` parts of prices, or of anything laid out alike."""
-    crew = len(vector) - 3 - 2 * periods
+    crew = len(vector) - 3 - MEASURES * periods
     return (
         vector[:crew].reshape((crew // periods, periods)),
-        vector[crew:-3].reshape((periods, 2)),
+        vector[crew:-3].reshape((periods, MEASURES)),
         vector[-3:],
     )

@@ -21,20 +21,23 @@ from mtlib.schedule._limits.patterns import (
     neighbours,
 )
 from mtlib.schedule._limits.prices import FIRST_STEP, Tuning, at_prices, tune
-from mtlib.schedule._limits.terms import make_terms, split
+from mtlib.schedule._limits.selection import Effort, select
+from mtlib.schedule._limits.terms import MEASURES, make_terms, split
 from mtlib.schedule._search.bounds import UNDECIDED
 from mtlib.schedule._search.clock import Clock
 from mtlib.schedule._search.depth_first import ROUNDING
 from mtlib.schedule._search.problem import Problem
 from mtlib.schedule.machine.actions import Codes, overload
+from mtlib.schedule.machine.limits import WORK
 from mtlib.schedule.machine.objectives import Floats
 
 # Effort is counted in rounds, plans and nodes, not in seconds, so that runs repeat.
 ROUNDS, SPELLS = 20, 10  # prices are tuned in up to so many spells of so many rounds,
 PROGRESS = 0.02  # while each closes this share of what is left between the bound and the best
-FIRST_PLANS, FIRST_NODES = 200, 50  # for HiGHS on one pattern. Each attempt has four times more.
+FIRST_PLANS, FIRST_NODES = 100, 25  # for HiGHS on one pattern. Each attempt has four times more.
 ATTEMPTS = 5
-NEARLY = 0.999
+STRETCH = 20.0  # with both limits and requirements: see `prices._move`
+NEARLY = 0.999  # of the best value: a bound this close makes a rough answer
 
 
 @dataclass(order=True)
@@ -45,7 +48,7 @@ class Node:
     bound: float = field(compare=False)
     patterns: Patterns = field(compare=False)
     prices: Floats = field(compare=False)
-    attempt: int = field(default=0, compare=False)  # above zero once it is one pattern, and tuned
+    attempt: int = field(default=0, compare=False)  # those made so far on its one pattern
 
 
 class Tree:
@@ -62,17 +65,20 @@ class Tree:
         self.tried: set[bytes] = set()  # the patterns that have had a node of their own
         components, periods = len(problem.parts), len(problem.status)
 
-        self.scales = np.ones((components + 2) * periods + 3)
+        # A limit's price is paid by every job in its period, so it moves less than one job's own.
+        # A requirement's is for the whole machine's loss, so it moves more.
+        self.scales = np.ones((components + MEASURES) * periods + 3)
         _, crew, required = split(self.scales, periods)
         crew[:] = terms.binds / np.maximum(1, terms.room)
         required[:] = 10 * components * np.isfinite(ceilings)
-        prices = np.zeros(len(self.scales))
+        self.stretch = STRETCH if required.any() and terms.binds.any() else 0.0
+
+        prices = np.zeros(len(self.scales))  # at first, equal shares of each shutdown
         split(prices, periods)[0][:] = terms.charges / max(1, components)
         status = problem.status if terms.charges.any() else problem.all_open
         self.everything = agreeing_with(status)
-        self.rounds = int(
-            np.clip(2e7 // (1 + problem.to_go.size), 1, 10)
-        )  # between looks at the clock
+        # So many rounds take at most about a tenth of a second, and then the clock is read.
+        self.rounds = int(np.clip(2e7 // (1 + problem.to_go.size), 1, 10))
         self.nodes = [Node(0.0, 0.0, self.everything, prices)]
         self.in_hand = math.inf  # a bound on the node that is being worked on
         self.given_up = math.inf  # and on the patterns that had too many plans to settle
@@ -87,13 +93,14 @@ class Tree:
         """An improvement is worth less than this."""
         return self.value * (1 - ROUNDING)
 
-    def offer(self, codes: Codes) -> None:
-        """Keep a schedule if it is the best that keeps the rules."""
+    def offer(self, codes: Codes) -> bool:
+        """Say whether a schedule keeps the rules, and keep it if it is the best that does."""
         losses = self.problem.losses(codes)
-        value = float(self.terms.objective @ losses)
-        better = value < self.limit and (losses <= self.terms.ceilings).all()
-        if better and not overload(self.problem.machine, codes):
+        if any(losses > self.terms.ceilings) or overload(self.problem.machine, codes):
+            return False
+        if (value := float(self.terms.objective @ losses)) < self.limit:
             self.value, self.best = value, codes
+        return True
 
     def solve(self, enough: float = 0.0) -> None:
         """Search until the best is proven or time runs out, or it is known whether `enough` is met.
@@ -120,7 +127,10 @@ class Tree:
         still_a_set = UNDECIDED in node.patterns.status
         for half in halves(node.patterns, use) if still_a_set else [node.patterns]:
             heapq.heappush(self.nodes, Node(node.bound, node.bound, half, node.prices))
+        self._guess(node, use)
 
+    def _guess(self, node: Node, use: Floats) -> None:
+        """Try even spacings once; then the node's likeliest pattern, and two near the best."""
         if not self.tried:
             counts = round(use.sum()) + np.array([0, 1, -1, 2, -2])
             for count in counts[(counts >= 0) & (counts < len(use))]:
@@ -165,6 +175,7 @@ class Tree:
                     node.patterns,
                     tuning,
                     self.scales,
+                    self.stretch,
                     bound,
                     step,
                     self.limit,
@@ -180,39 +191,50 @@ class Tree:
         return tuning.use, bound
 
     def _settle(self, node: Node) -> None:
-        """Find the best schedule on one pattern, as far as this attempt's effort allows."""
-        terms, pattern, effort = self.terms, node.patterns.status, 4**node.attempt
+        """Make one attempt to prove the best schedule on a pattern. If it fails, queue another."""
         _, bound = self._tune(node)
         if node.bound >= self.limit:
             return
-        fitting = choice.in_turn(terms, pattern, node.prices)
-        self.offer(self.problem.with_idle_parts(fitting))
-        if node.bound >= self.limit:
-            return
-        margin = self.value - bound
-        if found := choice.candidates(
-            terms, pattern, node.prices, margin, FIRST_PLANS * effort, self.clock
-        ):
-            node.bound = max(node.bound, found.bound)
-            if node.bound >= self.limit:
-                return
-            owners = np.append(found.owners, np.arange(len(fitting)))
-            codes, bound = choice.choose(
-                terms,
-                pattern,
-                owners,
-                np.vstack([found.codes, fitting]),
-                self.value,
-                FIRST_NODES * effort,
-                self.clock,
-            )
-            if codes is not None:
-                self.offer(self.problem.with_idle_parts(codes))
-            node.bound = max(node.bound, min(bound, found.beyond))
+        fitting = self._fit_in_turn(node)
 
+        # HiGHS is slow, and this pattern may not be the best. So at first it is asked only if it
+        # could close most of the whole gap, and then only for a rough answer.
+        worthwhile = (self.value + self.bound) / 2
+        if node.bound < self.limit and (node.attempt or node.bound <= worthwhile):
+            self._choose(node, fitting, margin=self.value - bound)
         node.attempt += 1
         if node.attempt == ATTEMPTS:
             self.given_up = min(self.given_up, node.bound)
         elif node.bound < self.limit:  # each failed attempt moves its turn halfway to the best
             node.turn = self.value - (self.value - node.bound) / 2 ** (node.attempt - 1)
             heapq.heappush(self.nodes, node)
+
+    def _fit_in_turn(self, node: Node) -> Codes:
+        """Offer a quick schedule and return it. Requirements' prices rise until they are met."""
+        prices = node.prices.copy()
+        _, _, required = split(prices, len(node.patterns.status))
+        for rise in (0, 0.002, 0.01, 0.03, 0.1):
+            required *= 1 + rise
+            codes = choice.in_turn(self.terms, node.patterns.status, prices)
+            if self.offer(self.problem.with_idle_parts(codes)) or self.clock.expired():
+                break
+        return codes
+
+    def _choose(self, node: Node, fitting: Codes, margin: float) -> None:
+        """Let HiGHS choose among the `fitting` plans and those within `margin` of the best."""
+        terms, pattern, growth = self.terms, node.patterns.status, 4**node.attempt
+        most = FIRST_PLANS * growth
+        found = choice.candidates(terms, pattern, node.prices, margin, most, self.clock)
+        if found is None:
+            return
+        node.bound = max(node.bound, found.bound)
+        if node.bound >= self.limit:
+            return
+        owners = np.append(found.owners, np.arange(len(fitting)))
+        plans = np.vstack([found.codes, fitting])
+        by_job = node.attempt > 0 and bool(terms.binds[:, WORK].any())
+        effort = Effort(FIRST_NODES * growth, 0.0 if node.attempt else 1 - NEARLY, by_job)
+        codes, bound = select(terms, pattern, owners, plans, self.value, effort, self.clock)
+        if codes is not None:
+            self.offer(self.problem.with_idle_parts(codes))
+        node.bound = max(node.bound, min(bound, found.beyond))
