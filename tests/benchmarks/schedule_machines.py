@@ -1,4 +1,6 @@
-"""The machines that the schedule benchmarks share."""
+"""What the schedule benchmarks share: machines, fresh processes and tables."""
+
+import multiprocessing
 
 import numpy as np
 import pandas as pd
@@ -43,6 +45,15 @@ def random_machine(kind, size, periods, downtime_cost=12_500, seed=0):
         }
     )
     return schedule.Machine(components, periods=periods, downtime_cost=downtime_cost, **TIMES)
+
+
+def apart(function, *arguments, patience=None):
+    """The result from a fresh process, or None if it takes longer than `patience`."""
+    with multiprocessing.get_context("spawn").Pool(1) as pool:
+        try:
+            return pool.apply_async(function, arguments).get(patience)
+        except multiprocessing.TimeoutError:
+            return None
 
 
 def show(title, headings, rows):

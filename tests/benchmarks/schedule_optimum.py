@@ -1,12 +1,11 @@
-"""Minimum-cost schedules against SCIP and HiGHS, with compile time and growth.
+"""The cheapest schedule against SCIP and HiGHS, its growth and its compile time, in four minutes.
 
-Every run has a process of its own, one at a time. Times are CPU seconds. A peer's time leaves out
+Every run has a process of its own, one at a time. Times are wall seconds. A peer's time leaves out
 building its model, and ours includes everything after the Machine is made.
 """
 
 import argparse
 import math
-import multiprocessing
 import os
 import resource
 import statistics
@@ -17,28 +16,17 @@ from functools import partial
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
 import pyomo.environ as pyo
-from schedule_machines import paper, random_machine, show
+from schedule_machines import apart, paper, random_machine, show
 
 from mtlib import schedule
 from mtlib.schedule import programme
 
-CASES = [  # kind, components, periods, downtime cost; the target in seconds
-    (("alike", 200, 36, 12_500), 1),
-    (("alike", 500, 36, 12_500), 2),
-    (("diverse", 6, 48, 900), 5),
-    (("diverse", 6, 48, 12_500), 5),
-    (("diverse", 200, 36, 900), 15),
-    (("diverse", 200, 36, 12_500), 15),
+CASES = [  # kind, components, periods, downtime cost
+    ("alike", 200, 36, 12_500),
+    ("diverse", 6, 48, 900),
+    ("diverse", 200, 36, 900),
+    ("diverse", 200, 36, 12_500),
 ]
-
-
-def apart(function, *arguments, patience=None):
-    """The result from a fresh process, or None if it takes longer than `patience`."""
-    with multiprocessing.get_context("spawn").Pool(1) as pool:
-        try:
-            return pool.apply_async(function, arguments).get(patience)
-        except multiprocessing.TimeoutError:
-            return None
 
 
 def ours(machines, time_limit):
@@ -46,9 +34,9 @@ def ours(machines, time_limit):
     schedule.optimize(paper(6))
     runs = []
     for machine in machines:
-        start = time.process_time()
+        start = time.perf_counter()
         best = schedule.optimize(machine, time_limit=time_limit)
-        runs.append((time.process_time() - start, best))
+        runs.append((time.perf_counter() - start, best))
     return runs, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
 
 
@@ -81,18 +69,16 @@ def tightened(machine):
 def peer(build, machine, time_limit):
     """Whether the peer finished, its seconds, the true cost of its schedule, and its bound."""
     model = build(machine)
-    wall, cpu = time.perf_counter(), time.process_time()
     solution = programme.solve(model, time_limit=time_limit)
-    share = min(1, (time.process_time() - cpu) / (time.perf_counter() - wall))
     cost = math.inf
     if solution.actions is not None:
         cost = schedule.evaluate(machine, solution.actions).cost
-    return solution.optimal, solution.solver_seconds * share, cost, max(0, solution.bound)
+    return solution.optimal, solution.solver_seconds, cost, max(0, solution.bound)
 
 
 def against(name, label, build, machine, seconds, best, time_limit):
     """A row of the table of peers."""
-    run = apart(peer, build, machine, time_limit, patience=2 * time_limit + 60)
+    run = apart(peer, build, machine, time_limit, patience=time_limit + 15)
     if run is None:
         return name, label, "no answer", "", "", "", ""
     done, spent, cost, bound = run
@@ -125,25 +111,24 @@ def first_calls():
     """The seconds that the first call of each kind takes in a new process."""
     seconds = []
     for call in (schedule.optimize, schedule.pareto_front):
-        start = time.process_time()
+        start = time.perf_counter()
         call(paper(6))
-        seconds.append(f"{time.process_time() - start:.2f}")
+        seconds.append(f"{time.perf_counter() - start:.2f}")
     return seconds
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seeds", type=int, default=5)
-    parser.add_argument("--peer-seconds", type=float, default=20)
-    parser.add_argument("--large-seeds", type=int, default=3)
-    parser.add_argument("--large-seconds", type=float, default=20)
+    parser.add_argument("--seeds", type=int, default=3)
+    parser.add_argument("--peer-seconds", type=float, default=8)
+    parser.add_argument("--large-seconds", type=float, default=10)
     flags = parser.parse_args()
     scip = "SCIP, tightened", tightened
 
     runs, _ = apart(ours, [paper()] * 21, None)
     times, best = [seconds for seconds, _ in runs], runs[0][1]
     middle = statistics.median(times)
-    rows = [("10 × 24, the paper's", f"{middle:.3g}", f"{max(times):.3g}", f"{best.gap:g}", 0.015)]
+    rows = [("10 × 24, the paper's", f"{middle:.3g}", f"{max(times):.3g}", f"{best.gap:g}")]
     # No optimum has more shutdowns than the saving from free ones pays for, so this cap is exact.
     free = schedule.Machine(paper().components, periods=24, downtime_cost=0)
     exact = int((best.cost - schedule.optimize(free).cost) // paper().downtime_cost)
@@ -156,22 +141,20 @@ def main():
             highs(maintenances_needed(best)),
         )
     ]
-    for case, target in CASES:
+    for case in CASES:
         machines = [random_machine(*case, seed) for seed in range(flags.seeds)]
-        runs, _ = apart(ours, machines, 60)
+        runs, _ = apart(ours, machines, 10)
         name, times = "{1} × {2}, {0}, downtime {3:,}".format(*case), [run[0] for run in runs]
         gap = max(best.gap for _, best in runs)
-        rows.append(
-            (name, f"{statistics.median(times):.3g}", f"{max(times):.3g}", f"{gap:g}", target)
-        )
+        rows.append((name, f"{statistics.median(times):.3g}", f"{max(times):.3g}", f"{gap:g}"))
         most = min(maintenances_needed(runs[0][1]), 1 if case[1] > 10 else 2)
         peers += [
             against(name, *rival, machines[0], *runs[0], flags.peer_seconds)
-            for rival in (scip, highs(most))
+            for rival in ([scip, highs(most)] if case[1] <= 10 else [highs(most)])
         ]
     show(
         f"Minimum cost ({flags.seeds} seeds; 21 repeats of the paper's machine)",
-        ("machine", "median s", "worst s", "worst gap", "target s"),
+        ("machine", "median s", "worst s", "worst gap"),
         rows,
     )
     show(
@@ -182,34 +165,26 @@ def main():
     print(
         f"On the paper's machine a cap of {exact} on the maintenances in a life is exact. Every "
         "other cap is read from our optimum (at most 2, or 1 for large machines), so HiGHS solves "
-        "an easier problem than we do, and its bound holds only for that problem.\n"
+        "an easier problem than we do, and its bound holds only for that problem. SCIP is run only "
+        "on the machines of ten components or fewer.\n"
     )
 
     rows = []
     for kind in ("alike", "diverse"):
-        machines = [random_machine(kind, 1000, 60, seed=n) for n in range(flags.large_seeds)]
-        runs, memory = apart(ours, machines, flags.large_seconds)
-        gaps, longest = [best.gap for _, best in runs], max(run[0] for run in runs)
-        rows.append(
-            (
-                kind,
-                f"{statistics.median(gaps):.4%}",
-                f"{max(gaps):.4%}",
-                f"{longest:.3g}",
-                f"{memory:,.0f}",
-            )
+        [(seconds, best)], memory = apart(
+            ours, [random_machine(kind, 1000, 60)], flags.large_seconds
         )
+        rows.append((kind, f"{best.gap:.3%}", f"{seconds:.3g}", f"{memory:,.0f}"))
     show(
-        f"1000 × 60 ({flags.large_seeds} seeds, limit {flags.large_seconds:g} s; "
-        "target 0.1% in 60 s and 2 GB)",
-        ("parts", "median gap", "worst gap", "worst s", "peak MB"),
+        f"1000 × 60, with a limit of {flags.large_seconds:g} s",
+        ("parts", "gap", "s", "peak MB"),
         rows,
     )
 
     rows = []
     for kind in ("alike", "diverse"):
         for size in ((50, 24), (500, 24), (50, 48)):
-            machines = [random_machine(kind, *size, seed=n) for n in range(flags.large_seeds)]
+            machines = [random_machine(kind, *size, seed=n) for n in range(flags.seeds)]
             runs, memory = apart(ours, machines, flags.large_seconds)
             times, gap = [run[0] for run in runs], max(best.gap for _, best in runs)
             rows.append(
