@@ -6,13 +6,14 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator, PercentFormatter
+from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator, PercentFormatter
 
 from mtlib import plots
 
-__all__ = ["chart", "draws_matrix", "front_matrix", "search_tree"]
+__all__ = ["chart", "draws_matrix", "front_matrix", "search_tree", "trade_off"]
 
 _MOST_NAMES = 40
+_MOST_MARKERS = 60  # with more components than this, an action is a thin bar
 _PAIRS = [("cost", "reliability"), ("cost", "availability"), ("reliability", "availability")]
 _FRONT_GREY = "#B5B5B5"
 
@@ -27,12 +28,12 @@ def chart(
     """Tables of actions side by side, under their titles, with any simulated failures.
 
     `period` names a period on the axis. With `ring`, the cells in which the first table departs
-    from the last are ringed.
+    from the last are ringed. A large machine's chart also counts each shutdown's jobs.
     """
     tables = list(schedules.values())
     first, last = tables[0], tables[-1]
     count, periods = first.shape
-    size = (8.5 if len(schedules) > 1 else 7.5, 1.3 + 0.2 * min(count + 1, _MOST_NAMES))
+    size = (8.5 if len(schedules) > 1 else 7.5, 1.3 + 0.2 * min(max(count, 2) + 1, _MOST_NAMES))
     fig, axes = plots.figure(1, len(schedules), size=size, sharey=True, squeeze=False)
     fig.set_layout_engine("constrained", wspace=0.06)
     area = min(45, (250 / max(count, periods * len(schedules) / 1.6)) ** 2 + 1)
@@ -43,7 +44,15 @@ def chart(
             ax.axvspan(stop - 0.42, stop + 0.42, color="#ECECEC", linewidth=0, zorder=0)
         for symbol, (label, marker, colour) in marks.items():
             rows, columns = np.nonzero(cells == symbol)
-            ax.scatter(columns + 1, rows, area, colour, marker=marker, label=label, linewidths=0)
+            if count <= _MOST_MARKERS:
+                dots = {"marker": marker, "label": label, "linewidths": 0}
+                ax.scatter(columns + 1, rows, area, colour, **dots)
+            else:
+                thickness = 0.85 * 72 * size[1] / count  # of a row, in points
+                bars = {"linewidth": thickness, "label": label, "snap": False}
+                ax.hlines(rows, columns + 0.58, columns + 1.42, colour, **bars)
+        if count > _MOST_MARKERS:
+            _count_jobs(ax, (cells != "-").sum(axis=0))
         if failures is not None:
             rows = actions.index.get_indexer(failures["component"])
             ax.plot(failures["periods"], rows, "x", color=plots.RED, mew=2, label="failure")
@@ -58,8 +67,54 @@ def chart(
     step = -(-count // _MOST_NAMES)
     axes[0, 0].set_yticks(range(0, count, step), first.index.map(plots.plain)[::step])
     axes[0, 0].set(ylim=(count - 0.4, -0.6), ylabel="component")
-    fig.legend(*axes[0, 0].get_legend_handles_labels(), loc="outside upper right", ncols=3)
+    key = fig.legend(*axes[0, 0].get_legend_handles_labels(), loc="outside upper right", ncols=3)
+    if count > _MOST_MARKERS:
+        for line in key.get_lines()[: len(marks)]:
+            line.set_linewidth(5)
     return fig
+
+
+def _count_jobs(ax: Axes, jobs: np.ndarray) -> None:
+    """Write the number of jobs over each shutdown, or over as many as there is room for."""
+    stops = np.flatnonzero(jobs)
+    stops = stops[np.unique(stops // -(-len(jobs) // 50), return_index=True)[1]]
+    above = ax.secondary_xaxis("top")
+    above.set_xticks(stops + 1, [f"{n:,}" for n in jobs[stops]], rotation=90, fontsize=8)
+    above.set_xlabel("jobs in the shutdown")
+
+
+def trade_off(
+    points: pd.DataFrame, marked: pd.DataFrame, label: str, time_unit: str = "time unit"
+) -> Figure:
+    """Cost against expected failures and against time lost, with one schedule marked.
+
+    Both tables have the columns ``cost``, ``expected_failures`` and ``time_lost``.
+    """
+    fig, axes = plots.figure(1, 2, size=(9, 3.8), sharey=True)
+    both = pd.concat([points, marked])
+    names = {"expected_failures": ("expected failures", ""), "time_lost": ("time lost", time_unit)}
+    for ax, (x, (name, unit)) in zip(axes, names.items(), strict=True):
+        ax.plot(points[x], points["cost"], ".", color=plots.GREY, label="other schedules found")
+        plots.optimum(ax, marked[x], marked["cost"], label)
+        _fit_axis(ax, "x", both[x], name, unit)
+    _fit_axis(axes[0], "y", both["cost"], "cost", "money")
+    fig.legend(*ax.get_legend_handles_labels(), loc="outside upper right", ncols=2)
+    return fig
+
+
+def _fit_axis(ax: Axes, which: str, values: pd.Series, name: str, unit: str) -> None:
+    """Label an axis. It is logarithmic if its values would otherwise crowd at one end."""
+    axis, notes = getattr(ax, f"{which}axis"), [unit] if unit else []
+    if 0 < 8 * values.min() < values.max():
+        ax.set(**{f"{which}scale": "log"})
+        steps = (1, 2, 5) if values.max() < 300 * values.min() else (1,)
+        axis.set_major_locator(LogLocator(subs=steps))
+        axis.set_minor_locator(NullLocator())
+        notes.append("log scale")
+    else:
+        axis.set_major_locator(MaxNLocator(5))
+    plots.thousands(axis)
+    axis.set_label_text(plots.plain(f"{name} ({', '.join(notes)})" if notes else name))
 
 
 def front_matrix(
