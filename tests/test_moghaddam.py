@@ -1,6 +1,7 @@
 """Moghaddam's case: goals and draws against enumeration, and what is said beside the advice."""
 
 import json
+from dataclasses import replace
 from functools import cache
 from itertools import product
 
@@ -12,8 +13,9 @@ from samples import CASES, EXAMPLES, flags
 
 from mtlib import schedule, show
 from mtlib.errors import InputError
-from mtlib.papers.moghaddam import Case
-from mtlib.plots.schedule import chart, draws_matrix, search_tree
+from mtlib.papers.moghaddam import Case, limits, report
+from mtlib.plots.schedule import chart, draws_matrix, search_tree, trade_off
+from mtlib.run import parameters
 
 NAMES = ["cost", "reliability", "availability"]
 SENSE = np.array([1, -1, -1])
@@ -158,6 +160,15 @@ def test_weights_are_read_by_name_too():
         ({"objective": "goals", "weights": "1,-1,0"}, "at least 0"),
         ({"objective": "goals", "min_reliability": 0.1}, "make the level a goal"),
         ({"draws": 5, "front_tolerance": None}, "set front_tolerance"),
+        ({"draws": 5, "max_jobs": 4}, "leave out the limits"),
+        ({"objective": "goals", "max_work": 0.1}, "leave out the limits"),
+        ({"max_jobs": 2.5}, "max_jobs.*whole number"),
+        ({"max_jobs": True}, "max_jobs"),
+        ({"max_jobs": "4,2"}, "max_jobs"),
+        ({"max_jobs": "3=2, 3=4"}, "max_jobs of period 3"),
+        ({"max_jobs": "May=2"}, "a period in max_jobs"),
+        ({"max_jobs": "25=2"}, "a period in max_jobs must be at most 24"),
+        ({"max_work": "-1"}, "max_work must be at least 0"),
     ],
 )
 def test_mistakes_are_refused_before_any_search(values, cause):
@@ -174,6 +185,8 @@ def test_mistakes_are_refused_before_any_search(values, cause):
         (GOALS, "Only cost has a weight"),
         (SMALL | {"draws": 3, "min_reliability": 0.01}, "draws do not keep to"),
         (SMALL | {"seed": 3}, "seed is given, but is not used, since draws is 0"),
+        (SMALL | {"max_jobs": "1=1"}, "a period that it does not list has none"),
+        (SMALL | {"max_work": 0.05}, "too short to replace 3 of"),
     ],
 )
 def test_what_could_change_the_advice_is_said(values, words):
@@ -255,3 +268,130 @@ def test_the_examples_are_swept_over_goals(mtlib_command, tmp_path):
     thrifty, careful = pd.read_csv(tmp_path / "o/sweep.csv").itertuples()
     assert thrifty.cost < careful.cost and thrifty.reliability < careful.reliability
     assert "reliability is out of reach" in careful.warnings and careful.drawn_schedules > 1
+
+
+@pytest.mark.parametrize(
+    ("written", "meant"),
+    [
+        *((text, 4) for text in (4, 4.0, "4", " 4.0")),
+        *((text, None) for text in (None, "null", "", {})),
+        *(
+            (text, {3: 2, 12: 6})
+            for text in ("3=2, 12=6", "[12=6,3=2]", "{3: 2, 12: 6}", {"3": "2", 12: 6.0})
+        ),
+    ],
+)
+def test_a_limit_is_a_number_or_is_by_period(written, meant):
+    case = Case(max_jobs=written, max_work=written)
+    assert case.machine.max_jobs == case.machine.max_work == meant
+    assert Case(**case.model_dump(mode="json")).max_jobs == meant
+
+
+def test_the_advice_gives_what_the_limits_cost():
+    case = Case(**SMALL, max_jobs=1)
+    result, free = case.solve(), every_schedule()[:, 0].min()
+    assert (result.actions != "-").sum().max() == 1 and result.cost > free
+    said = case.recommendation(result)
+    assert "No schedule within the limits is better on cost." in said
+    assert f"add {result.cost - free:,.6g} to the cost, which would be {free:,.6g}" in said
+    assert case.alternatives(result)["cost"].iloc[-1] == approx(free)
+    assert "cannot keep to max_jobs" in case.why_no_chart
+    assert "Without the limits" in advice(**SMALL, max_jobs=1, objective="reliability")
+    assert "cost nothing" in advice(**SMALL, max_jobs=3, draws=2)
+
+
+def test_an_unproven_price_of_the_limits_is_a_range():
+    plan = Case(**SMALL).solve()
+    kept, free = replace(plan, cost=200.0, gap=0.1), replace(plan, cost=100.0, gap=0.2)
+    assert "between 80 and 120" in limits.price_in_words(kept, free)
+
+
+def test_time_lost_with_a_characteristic_life_and_an_age_kept(tmp_path):
+    (tmp_path / "one.csv").write_text(
+        "component,characteristic_life,shape,age_kept,maintenance_cost,replacement_cost,"
+        "failure_cost\npump,10,2,0.5,500,400,5000\n"
+    )
+    machine = Case(**SMALL | {"components": tmp_path / "one.csv"}).machine
+    (row,) = report.outcomes(machine, [schedule.evaluate(machine, ["-mr-"])]).itertuples()
+    failures = (6**2 + (6**2 - 3**2) + 3**2) / 10**2
+    assert row.expected_failures == approx(failures)
+    assert row.time_lost == approx(0.02 + 0.1 + 0.1 * failures)
+
+
+def test_the_chart_holds_the_cheapest_schedule_for_any_number_of_failures():
+    shown = Case(**SMALL).trade_off()
+    cost, failures = every_schedule()[:, 0], -np.log(every_schedule()[:, 1])
+    for cap in np.quantile(failures, np.linspace(0, 1, 50)) + 1e-9:
+        least = shown["cost"][shown["expected_failures"] <= cap].min()
+        assert least == approx(cost[failures <= cap].min())
+
+
+def test_a_sparse_front_is_filled_in_and_said_to_be_cut_short():
+    front = Case(front_tolerance=1).front
+    sparse = report.trade_off(replace(front, tolerance=report.SPARSE), None)
+    assert len(report.trade_off(front, None)) > len(sparse)
+    assert "cut short" in report.tolerance_in_words(front, 0.02)
+    assert "cut short" not in report.tolerance_in_words(front, 1)
+
+
+@pytest.mark.parametrize(
+    ("values", "seconds"),
+    [
+        ({}, None),
+        ({"periods": 6}, 3),
+        ({"time_limit": 1}, 1),
+        ({"time_limit": 600}, 30),
+        ({"front_tolerance": 0.01}, 60),
+        ({"draws": 5}, 60),
+    ],
+)
+def test_a_front_for_the_chart_alone_is_brief(values, seconds, monkeypatch):
+    monkeypatch.setattr("mtlib.papers.moghaddam._front", lambda *given: given[-1])
+    assert Case(**values).front == seconds
+
+
+@pytest.mark.parametrize("gap", [0, 0.1])
+def test_the_sensitivity_is_brief_and_owns_up_to_a_gap(gap, monkeypatch):
+    case, allowed = Case(**CASES["moghaddam"]), []
+    result = case.solve()
+
+    def search(*_, time_limit, **__):
+        allowed.append(time_limit)
+        return replace(result, gap=gap)
+
+    monkeypatch.setattr(schedule, "optimize", search)
+    assert ("gap" in set(case.sensitivity(result)["result"])) == bool(gap)
+    assert sum(allowed) == approx(3)
+
+
+def test_a_large_chart_counts_the_jobs():
+    actions = pd.DataFrame([list("r-m-")] * 70 + [list("--r-")] * 430)
+    (above,) = chart({"": actions}).axes[0].child_axes
+    assert [label.get_text() for label in above.get_xticklabels()] == ["70", "500"]
+
+
+def test_an_axis_that_reaches_zero_is_not_logarithmic():
+    points = pd.DataFrame({"cost": [1, 2], "expected_failures": [90, 1], "time_lost": [0, 5]})
+    axes = trade_off(points, points.head(1), "ours").axes
+    assert [ax.get_xscale() for ax in axes] == ["log", "linear"]
+
+
+def test_the_examples_run_with_limits(mtlib_command, tmp_path):
+    values = CASES["moghaddam"] | {"max_jobs": 2, "max_work": "3=0.04, 7=0.04"}
+    mtlib_command("run", "moghaddam", *flags(values), "--out", "o")
+    jobs, stops = (pd.read_csv(tmp_path / f"o/tables/{n}.csv") for n in ("work_list", "shutdowns"))
+    assert jobs.groupby("period").size().tolist() == stops["jobs"].tolist()
+    assert (stops["jobs"] <= stops["max_jobs"]).all() and len(stops)
+    assert "no chart of the trade-off" in (tmp_path / "o/report.html").read_text("utf-8")
+    assert (tmp_path / "o/tables/repairs.csv").is_file()
+    again = parameters.gather(Case, [tmp_path / "o/parameters.yaml"], [])
+    assert Case(**again).max_work == {3: 0.04, 7: 0.04}
+
+
+def test_limits_are_swept_from_a_table_and_a_grid(mtlib_command, tmp_path):
+    (tmp_path / "cases.csv").write_text('name,max_jobs\na,1\nb,"1=1, 2=1, 3=1"\nc,\n')
+    more = ["--cases", "cases.csv", "--vary", "max_work=1,[1=0,2=0,3=0]", "--jobs", 1]
+    mtlib_command("sweep", "moghaddam", *flags(SMALL), *more, "--out", "o")
+    costs = pd.read_csv(tmp_path / "o/sweep.csv")["cost"]
+    assert costs[0] == costs[2] > costs[4] == approx(every_schedule()[:, 0].min())
+    assert costs[1] == costs[3] == costs[5] > costs[0]

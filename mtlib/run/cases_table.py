@@ -28,7 +28,12 @@ def read(
     # A table from before a parameter existed may have a label of that name, such as 'Where'.
     newer = [name for name in kinds if model.since(name) > 1]
     exact = [name for name in newer if "_" not in name]
-    listed = tables.read_cases(table, kinds, exact=exact, **options)
+    # A number that may also be given by period is text in a column that does so anywhere.
+    either = [name for name in kinds if is_number(model, name) and model.takes(name, dict)]
+    listed = tables.read_cases(table, kinds | dict.fromkeys(either, "text"), exact=exact, **options)
+    for name in (name for name in either if name in listed[0]):
+        if any("=" in cell or "{" in cell for cell in listed[0][name].dropna().map(str)):
+            kinds[name] = "text"
     for name in (name for name in exact if name in listed[0]):
         if all(model.is_changed_by(name, cell) is None for cell in listed[0][name].dropna()):
             del kinds[name]

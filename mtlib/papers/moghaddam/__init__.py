@@ -3,7 +3,7 @@
 import math
 import pickle
 from collections.abc import Mapping
-from dataclasses import fields
+from dataclasses import fields, replace
 from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import Any, Literal
@@ -15,11 +15,14 @@ from mtlib import fit, papers, schedule, tables
 from mtlib.errors import InputError, number
 from mtlib.papers import values
 from mtlib.papers.case import parameter
-from mtlib.papers.moghaddam import compromise
+from mtlib.papers.moghaddam import compromise, limits, report
 from mtlib.papers.moghaddam.compromise import OBJECTIVES, Choice
 from mtlib.papers.records import FittedCase
-from mtlib.result import readable
+from mtlib.result import Result, readable
 from mtlib.schedule import Compromise, Evaluation, Front, Machine, Optimum
+
+#: The seconds for each extra of a report: the chart, the alternatives, the fit's sensitivity.
+BRIEF = 3.0
 
 
 @lru_cache(maxsize=1)
@@ -47,6 +50,12 @@ class Case(FittedCase):
     )
     forbidden_periods: tuple[int, ...] = parameter((), "Periods in which no shutdown is allowed")
     planned_shutdowns: tuple[int, ...] = parameter((), "Periods in which the machine stops anyway")
+    max_jobs: int | dict[int, int] | None = parameter(
+        None, "The most jobs in one shutdown: a number, or a number for each period named", since=2
+    )
+    max_work: float | dict[int, float] | None = parameter(
+        None, "The most that one shutdown's jobs may take in all, likewise", "time", since=2
+    )
     objective: Literal["cost", "reliability", "availability", "weighted", "goals"] = parameter(
         "cost", "cost, reliability, availability, weighted or goals", setting=True
     )
@@ -103,6 +112,11 @@ class Case(FittedCase):
             return [value.get(name, 0) for name in OBJECTIVES]
         return dict(value) or None
 
+    @field_validator("max_jobs", "max_work", mode="before")
+    @classmethod
+    def _for_all_or_by_period(cls, value: Any, info: ValidationInfo) -> Any:
+        return limits.read(str(info.field_name), value)
+
     @cached_property
     def fitted(self) -> dict[str, fit.PowerLawFit]:
         """The fit for each component in the `repairs`."""
@@ -122,7 +136,7 @@ class Case(FittedCase):
             table.loc[table["component"] == name, ["rate", "shape"]] = law.rate, law.shape
         times = self.pick("periods", "period_length", "maintenance_time", "replacement_time")
         stops = self.pick("downtime_cost", "forbidden_periods", "planned_shutdowns")
-        return Machine(table, **times, **stops)
+        return Machine(table, **times, **stops, **self.pick("max_jobs", "max_work"))
 
     @cached_property
     def machine(self) -> Machine:
@@ -131,15 +145,69 @@ class Case(FittedCase):
 
     @cached_property
     def front(self) -> Front:
-        """The Pareto front, from which the goals and the draws are answered."""
-        return self._front_of(self.machine)
+        """The Pareto front, for the goals, the draws and the chart.
 
-    def _front_of(self, machine: Machine) -> Front:
+        If only the chart needs it, and no finer than by default, its search is brief.
+        """
+        finer = (self.front_tolerance or 0) < type(self).model_fields["front_tolerance"].default
+        seconds = self._seconds if self._needs_front or finer else self._briefly()
+        return self._front_of(self.machine, seconds)
+
+    def _front_of(self, machine: Machine, seconds: float | None) -> Front:
         if self.front_tolerance is None:
             raise InputError("there is no front: front_tolerance is null")
-        # The paper's own case takes seconds, and the notebook's outputs must repeat under any load.
-        time_limit = self.time_limit if self.model_fields_set else None
-        return _front(pickle.dumps(machine), self.front_tolerance, time_limit)
+        return _front(pickle.dumps(machine), self.front_tolerance, seconds)
+
+    @property
+    def _seconds(self) -> float | None:
+        """The paper's own case is quick, and its stored outputs must repeat under any load."""
+        return self.time_limit if self.model_fields_set else None
+
+    def _briefly(self, searches: int = 1) -> float | None:
+        """The seconds for each search of one extra. A long `time_limit` gives it a twentieth."""
+        if self._seconds is None:
+            return None
+        return min(self._seconds, max(BRIEF, self._seconds / 20)) / searches
+
+    @property
+    def why_no_chart(self) -> str | None:
+        """Why the report does without the chart of the front, if it does."""
+        if self.front_tolerance is None:
+            return "There is no chart of the trade-off, since front_tolerance is null."
+        if self.machine.has_limits:
+            return (
+                "There is no chart of the trade-off, since the front cannot keep to max_jobs or "
+                "max_work. To trade cost against failures, sweep min_reliability or the weights."
+            )
+        return None
+
+    def trade_off(self) -> pd.DataFrame:
+        """The cost, expected failures and time lost of the schedules that the chart shows."""
+        return report.trade_off(self.front, self._briefly())
+
+    @cached_property
+    def _without_limits(self) -> Any:
+        """The answer to the same question with no limits, if it has some and one is found."""
+        if not self.machine.has_limits:
+            return None
+        free = replace(self.machine, max_jobs=None, max_work=None)
+        try:
+            return self._optimize(free, self._briefly(2))
+        except InputError:  # time ran out before the requirements were met
+            return None
+
+    def alternatives(self, result: Evaluation) -> pd.DataFrame:
+        """A result beside the best schedule for each objective alone, and that with no limits."""
+        plans = {"recommended": result}
+        for name in OBJECTIVES:
+            if name == self.objective and not self._has_requirements:
+                plans[f"best {name}"] = result
+            else:
+                best = schedule.optimize(self.machine, name, time_limit=self._briefly(3))
+                plans[f"best {name}"] = best
+        if self._without_limits:
+            plans["without the limits"] = self._without_limits
+        return report.alternatives(self.machine, plans)
 
     @cached_property
     def drawn(self) -> pd.DataFrame:
@@ -198,7 +266,13 @@ class Case(FittedCase):
             )
         if self._needs_front and self.front_tolerance is None:
             raise InputError("goals and draws are answered from the front: set front_tolerance")
-        _ = self.clock, self.machine
+        _ = self.clock
+        if self.machine.has_limits and self._needs_front:
+            raise InputError(
+                "goals and draws are answered from the front, which cannot keep to max_jobs or "
+                "max_work: leave out the limits, or set draws to 0 and use objective weighted, "
+                "min_reliability or min_availability"
+            )
 
     @property
     def _has_requirements(self) -> bool:
@@ -208,17 +282,17 @@ class Case(FittedCase):
     def _needs_front(self) -> bool:
         return self.objective == "goals" or self.draws > 0
 
-    def _optimize(self, machine: Machine) -> Optimum | Compromise:
+    def _optimize(self, machine: Machine, seconds: float | None) -> Optimum | Compromise:
         if self.objective == "goals":
-            front = self._front_of(machine)
+            front = self._front_of(machine, seconds)
             return schedule.goal_programme(front, weights=self._weights, goals=self._goals(front))
-        limits = self.pick("min_reliability", "min_availability", "time_limit")
+        levels = self.pick("min_reliability", "min_availability")
         objective = self._weights if self.objective == "weighted" else self.objective
-        return schedule.optimize(machine, objective, **limits)
+        return schedule.optimize(machine, objective, **levels, time_limit=seconds)
 
     def solve(self) -> Optimum | Compromise | Choice:
         self.check()
-        best = self._optimize(self.machine)
+        best = self._optimize(self.machine, self._seconds)
         if not self._needs_front:
             return best
         return Choice(
@@ -233,15 +307,24 @@ class Case(FittedCase):
     def _measures(self, result: Any) -> dict[str, float]:
         first = min(result.shutdowns, default=math.inf)
         stops = {"shutdowns": len(result.shutdowns), "first_shutdown": first}
-        return stops | super()._measures(result)
+        return stops | super()._measures(result) | {"gap": result.gap}
+
+    @cached_property
+    def _plausible(self) -> dict[str, Any]:
+        return {name: fitted.plausible() for name, fitted in self.fitted.items()}
 
     def _solve_plausible(self, k: int) -> Optimum | Compromise:
         """Every component moves the same way at once, which overstates the spread."""
-        quick = self.replace(time_limit=self.time_limit / 12)
-        return quick._optimize(self._machine({n: f.plausible()[k] for n, f in self.fitted.items()}))
+        machine = self._machine({name: laws[k] for name, laws in self._plausible.items()})
+        return self._optimize(machine, self._briefly(12))
+
+    def sensitivity(self, result: Result) -> pd.DataFrame:
+        """As for any fit, with a row for the gap if some search ended without a proof."""
+        table = super().sensitivity(result)
+        return table[(table["result"] != "gap") | (table["highest"] > 1e-8)]
 
     def warnings(self, result: Any) -> list[str]:
-        found = super().warnings(result)
+        found = super().warnings(result) + limits.warnings(self.machine, result.shutdowns)
         if self.objective == "goals":
             found += self._goal_warnings(result)
         if self.draws and self._has_requirements:
@@ -288,6 +371,8 @@ class Case(FittedCase):
             f"{readable(result.cost)} and {readable(-result.log_reliability, 3)} failures.",
             self._proof(result),
         ]
+        if self.max_jobs is not None or self.max_work is not None:
+            sentences.append(self._price_of_limits(result))
         if self.draws:
             sentences.append(compromise.draws_in_words(self.drawn, self.goal_mode))
         return " ".join(sentences)
@@ -296,6 +381,21 @@ class Case(FittedCase):
         if self.objective == "goals":
             return compromise.goals_in_words(self.attainment(result), result)
         aim = "the weighted objective" if self.objective == "weighted" else self.objective
+        within = " within the limits" if self.machine.has_limits else ""
         required = " that meets the requirements" if self._has_requirements else ""
-        margin = f" by more than {100 * result.gap:.3g}%" if result.gap else ""
-        return f"No schedule{required} is better on {aim}{margin}."
+        margin = f" by more than {compromise.rounded_up(100 * result.gap)}%" if result.gap else ""
+        return f"No schedule{within}{required} is better on {aim}{margin}."
+
+    def _price_of_limits(self, result: Any) -> str:
+        if not self.machine.has_limits:
+            return "The limits cost nothing: no shutdown could exceed them."
+        if (free := self._without_limits) is None:
+            return "To learn what the limits cost, raise time_limit."
+        if self.objective == "cost":
+            return limits.price_in_words(result, free)
+        ours, other = report.outcomes(self.machine, [result, free]).itertuples()
+        return (
+            f"Without the limits, the best {'found ' * bool(free.gap)}would have a cost of "
+            f"{readable(other.cost)} and {readable(other.expected_failures, 3)} failures, and "
+            f"lose {self.span(other.time_lost)} in place of {readable(ours.time_lost, 4)}."
+        )

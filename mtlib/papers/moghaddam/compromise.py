@@ -97,7 +97,7 @@ def goals_in_words(table: pd.DataFrame, plan: Choice) -> str:
     sentence = f"The schedule {', and '.join(clauses)}."
     if not missed:
         return sentence
-    proof = f"lower by more than {_rounded_up(plan.gap)}" if plan.gap > 1e-8 else "lower"
+    proof = f"lower by more than {rounded_up(plan.gap)}" if plan.gap > 1e-8 else "lower"
     deviation = readable(plan.deviation, 3)
     return f"{sentence} Its weighted deviation is {deviation}, and no schedule's is {proof}."
 
@@ -108,14 +108,14 @@ def draws_in_words(draws: pd.DataFrame, mode: str) -> str:
     low, high = readable(draws["cost"].min()), readable(draws["cost"].max())
     found = f"{count:,} different schedules, which cost from {low} to {high}"
     found = found if count > 1 else f"one schedule, which costs {low}"
-    proof = f"within {_rounded_up(gap)} of the least" if gap > 1e-8 else "the least"
+    proof = f"within {rounded_up(gap)} of the least" if gap > 1e-8 else "the least"
     return (
         f"Random weights with {mode} goals, in {len(draws):,} draw{'s' * (len(draws) > 1)}, lead "
         f"to {found}. Each draw's deviation is {proof} possible."
     )
 
 
-def _rounded_up(gap: float) -> str:
+def rounded_up(gap: float) -> str:
     """A gap to two digits, and still a bound."""
     step = 10.0 ** (math.floor(math.log10(gap)) - 1)
-    return readable(math.ceil(gap / step) * step, 2)
+    return readable(math.ceil(gap / step - 1e-9) * step, 2)

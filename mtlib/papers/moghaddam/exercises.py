@@ -35,8 +35,8 @@ def _with_a_calendar() -> float:
     return Case(forbidden_periods=tuple(range(9, 16)), planned_shutdowns=(18,)).solve().cost
 
 
-def _one_job_a_shutdown() -> float:
-    """By enumeration, with the ranges of the machine that has no such limit."""
+def _waiting_for_spares() -> float:
+    """By enumeration, with the ranges of the machine that has no such rule."""
     machine = Case(periods=4, period_length=6, downtime_cost=1000).machine
     tiny = replace(machine, components=machine.components.head(2))
     strings = [(*actions, "-") for actions in product("-mr", repeat=3)]
@@ -45,7 +45,8 @@ def _one_job_a_shutdown() -> float:
     values = np.array([[s.cost, -s.reliability, -s.availability] for s in scores])
     spans = np.ptp(values[values.argmin(axis=0)], axis=0)
     deviations = np.maximum((values - [26_500, -0.25, -0.972]) / spans, 0) @ [0.4, 0.4, 0.2]
-    return float(deviations[(plans != "-").sum(axis=1).max(axis=1) <= 1].min())
+    too_soon = (plans[:, :, 1:] == "r") & (plans[:, :, :-1] == "r")
+    return float(deviations[~too_soon.any(axis=(1, 2))].min())
 
 
 def _bound_from_fees() -> float:
@@ -77,9 +78,9 @@ EXERCISES = {
         tolerance=1e-5,
     ),
     4: Exercise(
-        _one_job_a_shutdown,
-        "In each period, add up m and r over the components. Use the copy's variables, not the "
-        "original's.",
+        _waiting_for_spares,
+        "For each component, add up r over two periods in a row. Use the copy's variables, not "
+        "the original's.",
         tolerance=2e-3,
     ),
     5: Exercise(

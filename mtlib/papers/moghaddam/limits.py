@@ -1,0 +1,68 @@
+"""A case's limits on a shutdown: how they are written, and what is said of them."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from mtlib.errors import InputError
+from mtlib.papers import values
+from mtlib.result import listing, readable
+from mtlib.schedule import Machine, Optimum
+from mtlib.schedule.machine.definition import MAX_PERIODS
+from mtlib.schedule.machine.limits import LEEWAY, LIMITS, by_period, checked_limit
+
+__all__: list[str] = []
+
+
+def read(name: str, value: Any) -> Any:
+    """A limit from a number, from ``3=2, 12=6`` or from a mapping."""
+    if isinstance(value, str) and value.strip().lower() in ("", "none", "null", "~"):
+        return None
+    if isinstance(value, str) and ("=" in value or "{" in value):
+        value = values.mapping(value.strip().removeprefix("[").removesuffix("]"))
+    try:
+        if isinstance(value, Mapping):
+            value = {period: _number(limit) for period, limit in value.items()} or None
+        return checked_limit(name, _number(value), MAX_PERIODS)
+    except InputError as error:
+        raise ValueError(
+            f'is not valid: {error}. Give one number, or one for each period as in "3=2, 12=6"'
+        ) from None
+
+
+def _number(value: Any) -> Any:
+    value = values.numbers(value, percentages=False)
+    return int(value) if isinstance(value, str) and value.strip().isdecimal() else value
+
+
+def price_in_words(kept: Optimum, free: Optimum) -> str:
+    """What the limits add to the least cost: a range, unless both searches were proven."""
+    least = max(0.0, kept.cost * (1 - kept.gap) - free.cost)
+    most = kept.cost - free.cost * (1 - free.gap)
+    if most <= 1e-9 * kept.cost:
+        return "The limits cost nothing."
+    if kept.gap or free.gap:
+        return f"The limits add between {readable(least)} and {readable(most)} to the least cost."
+    return (
+        f"The limits add {readable(most)} to the cost, which would be {readable(free.cost)} "
+        "without them."
+    )
+
+
+def warnings(machine: Machine, shutdowns: tuple[int, ...]) -> list[str]:
+    """Limits that may not mean what was meant."""
+    found = []
+    for name in LIMITS:
+        limit = getattr(machine, name)
+        if isinstance(limit, Mapping) and (free := [t for t in shutdowns if t not in limit]):
+            found.append(
+                f"{name} sets no limit on the shutdown{'s' * (len(free) > 1)} in "
+                f"period{'s' * (len(free) > 1)} {listing(list(map(str, free)))}: a period that it "
+                "does not list has none."
+            )
+    longest = max(by_period(machine.max_work, machine.periods)) * LEEWAY
+    if count := (machine.components["replacement_time"] > longest).sum():
+        found.append(
+            f"max_work is too short to replace {count:,} of the components. It is in the same "
+            "unit as replacement_time."
+        )
+    return found

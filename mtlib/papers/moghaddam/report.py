@@ -1,0 +1,98 @@
+"""The tables of a report, in a planner's terms: jobs, expected failures and time lost."""
+
+from collections.abc import Iterable, Mapping
+
+import numpy as np
+import pandas as pd
+
+from mtlib import schedule
+from mtlib.papers.moghaddam.compromise import rounded_up
+from mtlib.schedule import Evaluation, Front, Machine
+from mtlib.schedule.machine.actions import MAINTAIN, REPLACE
+from mtlib.schedule.machine.components import in_periods
+from mtlib.schedule.machine.evaluation import own_losses
+from mtlib.schedule.machine.objectives import COST
+
+__all__: list[str] = []
+
+SPARSE = 0.5  # a front with a tolerance above this has too few points to show its shape
+
+
+def outcomes(machine: Machine, plans: Iterable[Evaluation]) -> pd.DataFrame:
+    """Each schedule's cost, expected failures and time lost.
+
+    Time lost is the summed duration of its jobs and of its expected repairs: what it would cost
+    if the price of each were its duration.
+    """
+    timed = in_periods(machine.components, machine.period_length, machine.periods)
+    timed["maintenance_cost"] = machine.components["maintenance_time"]
+    timed["replacement_cost"] = timed["failure_cost"] = machine.components["replacement_time"]
+    rows = []
+    for plan in plans:
+        cells = plan.actions.to_numpy()
+        codes = MAINTAIN * (cells == "m") + REPLACE * (cells == "r")
+        rows.append([plan.cost, -plan.log_reliability, own_losses(timed, codes)[COST]])
+    return pd.DataFrame(rows, columns=["cost", "expected_failures", "time_lost"])
+
+
+def alternatives(machine: Machine, plans: Mapping[str, Evaluation]) -> pd.DataFrame:
+    """Schedules side by side, under their labels."""
+    rows = [
+        [label, p.cost, p.reliability, p.availability, len(p.shutdowns), getattr(p, "gap", None)]
+        for label, p in plans.items()
+    ]
+    headings = ["schedule", "cost", "reliability", "availability", "shutdowns", "gap"]
+    return pd.DataFrame(rows, columns=headings).join(
+        outcomes(machine, plans.values()).drop(columns="cost")
+    )
+
+
+def trade_off(front: Front, seconds: float | None) -> pd.DataFrame:
+    """The `outcomes` of the points that beat every cheaper one on reliability or availability.
+
+    A sparse front is filled in, within `seconds`, by putting ever higher prices on a failure.
+    """
+    others = front.losses[:, 1:]
+    points = np.flatnonzero((others == np.minimum.accumulate(others)).any(axis=1))
+    plans = [front.schedule(point) for point in points.tolist()]
+    cost, failures, _ = front.losses[0]
+    if front.tolerance > SPARSE and cost > 0 and failures > 0:
+        prices = cost / failures * np.geomspace(0.3, 30, 6)
+        each = seconds and seconds / len(prices)
+        plans += [
+            schedule.optimize(front.machine, {"cost": 1, "reliability": price}, time_limit=each)
+            for price in prices
+        ]
+    return outcomes(front.machine, plans).drop_duplicates().sort_values("cost")
+
+
+def tolerance_in_words(front: Front, wanted: float) -> str:
+    """What is proven of the chart, and how to prove more."""
+    if front.tolerance == np.inf:
+        return "The search for the front ended before it proved a tolerance: raise time_limit."
+    reached = f"{rounded_up(100 * front.tolerance)}%"
+    words = (
+        f"The search reached a tolerance of {reached}: no schedule beats every point of the front "
+        "by more than that."
+    )
+    if front.tolerance > wanted + 1e-8:
+        words += (
+            " It was cut short, so another run may show other points. For a finer chart, lower "
+            "front_tolerance, and the search may take the whole time_limit."
+        )
+    return words
+
+
+def shutdowns(machine: Machine, plan: Evaluation, most_names: int | None = None) -> pd.DataFrame:
+    """Each shutdown's jobs, and its load beside any limit. A longer list of names is cut short."""
+
+    def names(period: int, symbol: str) -> str:
+        every = plan.actions.index[plan.actions[period] == symbol]
+        listed = every[:most_names]
+        rest = len(every) - len(listed)
+        return ", ".join(map(str, listed)) + (f" and {rest:,} more" if rest else "")
+
+    jobs = [[t, names(t, "r"), names(t, "m")] for t in plan.shutdowns]
+    loads = schedule.shutdown_loads(machine, plan.actions).replace(np.inf, np.nan)
+    table = pd.DataFrame(jobs, columns=["end of period", "replace", "maintain"])
+    return table.join(loads.dropna(axis=1, how="all").reset_index(drop=True))
