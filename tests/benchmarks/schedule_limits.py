@@ -41,7 +41,8 @@ def ours(machine, levels, time_limit):
 
 
 def highs(machine, levels, time_limit):
-    model = programme.linear_model(machine, **levels, max_maintenances=1)
+    most = 1 if len(machine.components) <= 30 else 0  # or the model takes minutes to build
+    model = programme.linear_model(machine, **levels, max_maintenances=most)
     return programme.solve(model, time_limit=time_limit)
 
 
@@ -50,7 +51,9 @@ def highs_cells(machine, levels, best, time_limit):
     if not time_limit:
         return "not run", "", ""
     solution = apart(highs, machine, levels, time_limit, patience=time_limit + 35)
-    if solution is None or solution.actions is None:
+    if solution is None:
+        return "no answer", "", ""
+    if solution.actions is None:
         return f"> {time_limit:g}", "no schedule", ""
     assert solution.value >= best.cost * (1 - best.gap - 1e-8), "HiGHS has beaten our bound"
     return (
@@ -93,8 +96,9 @@ def main():
         [row(*case, factor * mine, factor * theirs) for *case, mine, theirs in CASES],
     )
     print(
-        "HiGHS has `linear_model` with at most one maintenance in a life. That is an easier "
-        "problem than ours, and its gap holds only for that problem. Memory includes Python.\n"
+        "HiGHS has `linear_model` with at most one maintenance in a life, or none for 200 "
+        "components. That is an easier problem than ours, and its gap holds only for that problem. "
+        "Memory includes Python.\n"
     )
 
 

@@ -78,7 +78,7 @@ def peer(build, machine, time_limit):
 
 def against(name, label, build, machine, seconds, best, time_limit):
     """A row of the table of peers."""
-    run = apart(peer, build, machine, time_limit, patience=time_limit + 15)
+    run = apart(peer, build, machine, time_limit, patience=time_limit + 25)
     if run is None:
         return name, label, "no answer", "", "", "", ""
     done, spent, cost, bound = run
@@ -147,7 +147,7 @@ def main():
         name, times = "{1} × {2}, {0}, downtime {3:,}".format(*case), [run[0] for run in runs]
         gap = max(best.gap for _, best in runs)
         rows.append((name, f"{statistics.median(times):.3g}", f"{max(times):.3g}", f"{gap:g}"))
-        most = min(maintenances_needed(runs[0][1]), 1 if case[1] > 10 else 2)
+        most = min(maintenances_needed(runs[0][1]), 0 if case[1] > 10 else 2)
         peers += [
             against(name, *rival, machines[0], *runs[0], flags.peer_seconds)
             for rival in ([scip, highs(most)] if case[1] <= 10 else [highs(most)])
@@ -164,7 +164,7 @@ def main():
     )
     print(
         f"On the paper's machine a cap of {exact} on the maintenances in a life is exact. Every "
-        "other cap is read from our optimum (at most 2, or 1 for large machines), so HiGHS solves "
+        "other cap is read from our optimum (at most 2, or 0 for large machines), so HiGHS solves "
         "an easier problem than we do, and its bound holds only for that problem. SCIP is run only "
         "on the machines of ten components or fewer.\n"
     )
