@@ -45,6 +45,7 @@ class Clock:
         self.measure: Callable[[], float] = lambda: math.inf
         self.started, self.reported = time.monotonic(), 0.0
         self.compiling = event.TimingListener()
+        self.compilers = 0  # how often the search's threads hold the compiler's lock, or await it
         self.abandoned = False  # whether the caller has stopped waiting
         self.reports: SimpleQueue[tuple[float, float] | None] = SimpleQueue()  # None is the last
         self.bar: Any = None
@@ -65,13 +66,22 @@ class Clock:
     def expired(self) -> bool:
         """Report progress if a report is due, and say whether time is up."""
         self.end_if_abandoned()
-        seconds = time.monotonic() - self.started
-        if self.compiling.done:
-            seconds -= self.compiling.duration
+        if self.compilers:  # another thread of this search is compiling, so the clock stands still
+            return False
+        seconds = self.seconds()
         if self.progress and seconds >= self.reported + REPORT_SECONDS:
             self.reported = seconds
             self.reports.put((seconds, self.measure()))
         return seconds >= self.limit
+
+    def seconds(self) -> float:
+        """The time spent so far."""
+        compiling = self.compiling.duration if self.compiling.done else 0.0
+        return time.monotonic() - self.started - compiling
+
+    def join(self) -> None:
+        """Make this the clock of the calling thread."""
+        _this_thread.clock = self
 
     def end_if_abandoned(self) -> None:
         """Unwind the search's thread if nobody waits for its answer."""
@@ -79,7 +89,7 @@ class Clock:
             raise KeyboardInterrupt
 
     def _work(self, search: Callable[[], Answer], outcome: Future[Answer]) -> None:
-        _this_thread.clock = self
+        self.join()
         try:
             outcome.set_result(search())
         except BaseException as error:
@@ -116,11 +126,13 @@ class _TimeTheCompiler(event.Listener):
 
     def on_start(self, taking_lock: event.Event) -> None:
         if clock := getattr(_this_thread, "clock", None):
+            clock.compilers += 1
             clock.compiling.on_start(taking_lock)
 
     def on_end(self, releasing_lock: event.Event) -> None:
         if clock := getattr(_this_thread, "clock", None):
             clock.compiling.on_end(releasing_lock)
+            clock.compilers -= 1
 
 
 class _StopBetweenPasses(event.Listener):

@@ -32,7 +32,7 @@ def press_ctrl_c(*_):
 
 def assert_that_the_searches_end():
     for thread in threading.enumerate():
-        if thread.name == "schedule":
+        if thread.name.startswith("schedule"):
             thread.join(PATIENCE)
             assert not thread.is_alive()
 
@@ -109,6 +109,19 @@ def test_compiling_stops_only_the_clock_of_its_own_thread():
     compiling, waiting = clock.Clock(None), clock.Clock(None)
     waiting.run(lambda: compiling.run(lambda: numba.njit(lambda: 1)()))
     assert compiling.compiling.done and not waiting.compiling.done
+
+
+def test_time_stands_still_while_another_thread_of_the_search_compiles():
+    late, seen = clock.Clock(1e-9), []
+
+    def compile_something():
+        late.join()
+        with global_compiler_lock, ThreadPoolExecutor(1) as other:
+            seen.append(other.submit(late.expired).result())
+
+    with ThreadPoolExecutor(1) as worker:
+        worker.submit(compile_something).result()
+    assert seen == [False] and late.expired()
 
 
 def test_progress_is_reported_only_when_asked(monkeypatch, capsys):
