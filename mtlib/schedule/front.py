@@ -9,6 +9,8 @@ import pandas as pd
 from mtlib.errors import InputError, number, whole_number
 from mtlib.result import Result
 from mtlib.schedule._front.cover import Cover
+from mtlib.schedule._front.pace import tolerances
+from mtlib.schedule._front.workers import Workers
 from mtlib.schedule._search.clock import Clock, Progress
 from mtlib.schedule._search.dominance import efficient
 from mtlib.schedule._search.problem import Problem
@@ -57,10 +59,10 @@ def pareto_front(
 ) -> Front:
     """Find the Pareto front of f₁, f₂ and f₃ (Eqs. 13, 16, 19), non-convex parts included.
 
-    The front is proven at a coarse tolerance first, and then at ever finer ones. The same call
-    gives the same front unless the time limit ends it. Each halving of the tolerance takes
-    three or more times as long: the paper's 10 × 24 machine needs about 5 s for 0.01, 20 s for
-    0.004 and over five minutes for 0.001.
+    The front is proven at a coarse tolerance first, and then at ever finer ones. Each halving
+    takes three or more times as long, so the last steps are chosen to fit the time that is left.
+    A call that reaches its tolerance always gives the same front, on any number of cores. It uses
+    them all, unless ``OMP_NUM_THREADS`` or ``NUMBA_NUM_THREADS`` asks for fewer.
 
     Parameters
     ----------
@@ -70,7 +72,7 @@ def pareto_front(
         to within rounding (1e-9).
     time_limit : float or None
         Seconds, after which the front so far is returned with the tolerance that is proven.
-        The search also stops once its schedules fill 400 MB.
+        The search stops sooner if no finer proof would fit, or once its schedules fill 400 MB.
     progress : bool or callable
         True shows a bar once a run has taken 3 s. A function is called a few times a second
         with the seconds spent and the tolerance proven so far.
@@ -100,13 +102,16 @@ def pareto_front(
 
 
 def _front(machine: Machine, wanted: float, clock: Clock) -> Front:
-    cover = Cover(Problem(machine), clock)
-    clock.measure = lambda: cover.tolerance
-    doubled = [wanted * 2**doublings for doublings in range(30, 0, -1)]
-    coarser = [step for step in doubled if 2e-4 < step < 1]
-    for step in (*coarser, wanted):
-        if step < cover.tolerance and not cover.stopped():
-            cover.refine(step)
+    problem = Problem(machine)
+    if len(problem.parts) == 1 and not machine.planned_shutdowns:
+        _pay_with_each_action(problem)
+    with Workers(problem, clock) as workers:
+        cover = Cover(problem, workers)
+        clock.measure = lambda: cover.tolerance
+        for step in tolerances(wanted, clock):
+            if step < cover.tolerance and not cover.stopped():
+                cover.refine(step, last=step == wanted)
+        cover.find_cheapest()
 
     points = np.array(cover.archive.scores)
     rows = efficient(points)
@@ -118,3 +123,11 @@ def _front(machine: Machine, wanted: float, clock: Clock) -> Front:
         machine,
         tuple(cover.archive.packed[row] for row in rows),
     )
+
+
+def _pay_with_each_action(problem: Problem) -> None:
+    """A lone component shares no shutdown, so there are no patterns to search."""
+    for parts in (problem.parts, problem.all_parts):
+        parts["maintenance_cost"] += problem.downtime_cost
+        parts["replacement_cost"] += problem.downtime_cost
+    problem.downtime_cost, problem.max_shutdowns, problem.status = 0.0, 0, problem.all_open

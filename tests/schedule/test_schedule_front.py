@@ -1,10 +1,10 @@
 from itertools import product
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 from schedule_cases import (
     NAMES,
-    awkward_machine,
     brute_force,
     cnc_machine,
     efficient,
@@ -16,6 +16,7 @@ from schedule_cases import (
 )
 
 from mtlib import InputError, schedule
+from mtlib.schedule._front import pace, workers
 
 
 def shortfall(front, points):
@@ -75,9 +76,59 @@ def test_the_front_of_the_case_study():
         )
 
 
-def test_two_runs_give_the_same_front():
-    first, second = (schedule.pareto_front(awkward_machine(3, (4, 8)), 0.02) for _ in range(2))
-    assert first.points.equals(second.points)
+def test_any_number_of_cores_gives_the_same_front(monkeypatch):
+    fronts = []
+    for cores in (1, 2, 5):
+        monkeypatch.setattr(workers, "cores", lambda cores=cores: cores)
+        fronts.append(schedule.pareto_front(cnc_machine(table_3()[:4], periods=12), 0.004))
+    for front in fronts:
+        assert front.tolerance == 0.004
+        assert front.points.equals(fronts[0].points) and front._packed == fronts[0]._packed
+
+
+@pytest.mark.parametrize(("asked", "used"), [("1", 1), ("3", 3), ("64", 8), ("0", 8), ("", 8)])
+def test_the_environment_can_ask_for_fewer_cores(asked, used, monkeypatch):
+    monkeypatch.setattr(workers.numba.config, "NUMBA_NUM_THREADS", 8)
+    monkeypatch.setenv("OMP_NUM_THREADS", asked)
+    assert workers.cores() == used
+
+
+def paced(wanted, limit):
+    """The steps, and their seconds in all, if each halving takes four times as long."""
+    steps, clock = [], SimpleNamespace(limit=limit)
+    clock.seconds = lambda: sum((0.01 / step) ** 2 for step in steps)
+    for step in pace.tolerances(wanted, clock):
+        steps.append(step)
+    return steps, clock.seconds()
+
+
+@pytest.mark.parametrize("limit", [3, 8, 20, 30, 60, 100, 130])
+def test_the_last_steps_fit_the_time_left_and_stay_above_the_tolerance_wanted(limit):
+    steps, seconds = paced(0.001, limit)
+    assert steps == sorted(set(steps), reverse=True) and steps[-1] > 0.001
+    assert limit / 2 < seconds < 1.1 * limit
+
+
+def test_with_time_enough_the_steps_do_not_depend_on_the_limit():
+    assert paced(0.001, 134)[0] == paced(0.001, np.inf)[0] == [0.512 / 2**n for n in range(10)]
+    assert paced(1, 60)[0] == [1]
+
+
+@pytest.mark.parametrize("planned", [(), (4,)])
+def test_the_front_of_one_component_agrees_with_its_every_plan(planned):
+    machine = cnc_machine(
+        table_3()[:1], periods=9, period_length=3, downtime_cost=900, planned_shutdowns=planned
+    )
+    part, points = next(machine.components.itertuples()), []
+    for plan in product("-mr", repeat=8):
+        paid = sum(action != "-" and t not in planned for t, action in enumerate(plan, 1))
+        points.append(np.add(score_plan(part, [*plan, "-"], 3), [900 * paid, 0, 0]))
+    assert shortfall(schedule.pareto_front(machine, 0), efficient(np.array(points))) <= 1.01e-9
+
+
+def test_one_component_needs_no_search_over_patterns(monkeypatch):
+    stop_after(20_000, monkeypatch)
+    assert schedule.pareto_front(cnc_machine(table_3()[:1])).tolerance == 0.001
 
 
 @pytest.mark.parametrize("checks", [0, 30, 100, 300, 1000, 3000])

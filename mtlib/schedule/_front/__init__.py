@@ -1,5 +1,7 @@
 """The search for the whole front. It builds on `_search`, and uses its words and these:
 
+layer
+    The schedules with one number of paid shutdowns, or that number.
 box
     A part of objective space that no known point dominates, given by its top *corner*.
 plane

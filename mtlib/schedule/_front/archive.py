@@ -15,6 +15,7 @@ from mtlib.schedule.machine.evaluation import losses, paid_shutdowns
 from mtlib.schedule.machine.objectives import COST, Floats
 
 FAR = 1e150  # the top of a box that is open in some direction
+MAX_BYTES = 400_000_000  # of the schedules that are kept
 
 
 def _lattice() -> tuple[Floats, NDArray[np.bool_]]:
@@ -55,6 +56,11 @@ class Archive:
         self.proven = np.zeros(self.downtime.shape)  # no schedule's value is under this
         self.least_found = np.full(self.downtime.shape, math.inf)  # some schedule's is this or less
         self.relaxed: set[int] = set()  # the weightings tried with every shutdown open
+        self.best_patterns: dict[tuple[int, int], Codes] = {}
+
+    def is_full(self) -> bool:
+        """Whether the schedules take all the memory that they may."""
+        return self.size > MAX_BYTES
 
     def add(self, schedules: Codes) -> None:
         """Score some schedules, and keep those that nothing known dominates."""
@@ -94,8 +100,12 @@ class Archive:
         """The factor by which each box must shrink to lie under a plane for this many shutdowns."""
         return boxes.nearest_planes(corners, self.weights, self.proven[shutdowns])[1]
 
-    def doubtful(self, corners: Floats, shutdowns: int, seen: int, tolerance: float) -> Floats:
-        """What is left of the boxes, given the planes and the points after the first `seen`."""
-        if new_points := self.points[seen:]:
-            corners = boxes.carve(corners, np.array(new_points) / (1 + tolerance), 1.0)[0]
+    def doubtful(self, corners: Floats, shutdowns: int) -> Floats:
+        """The boxes that no plane rules out for this many shutdowns."""
         return corners[self.depth(corners, shutdowns) > 1]
+
+    def cut(self, corners: Floats, seen: int, tolerance: float) -> Floats:
+        """What the points after the first `seen` leave of some shrunken boxes."""
+        if new_points := self.points[seen:]:
+            return boxes.carve(corners, np.array(new_points) / (1 + tolerance), 1.0)[0]
+        return corners

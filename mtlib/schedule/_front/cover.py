@@ -1,87 +1,139 @@
 """Cover every schedule with a known one, to a given tolerance.
 
 The known points leave boxes of objective space uncovered. Each box is shrunk by the tolerance and
-must then be shown empty, in each layer: for each number of shutdowns. A survey finds points, and
-planes under which most boxes lie. The other boxes sit where the front is not convex, and are
-searched one group at a time.
+must then be shown empty, in each layer. A survey finds points, and planes under which most boxes
+lie. The other boxes sit where the front is not convex, and are searched in groups.
 """
 
 import math
+from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
-from mtlib.schedule._front.archive import COARSE, Archive
+from mtlib.schedule._front.archive import Archive
 from mtlib.schedule._front.boxes import nearest_planes
-from mtlib.schedule._front.layer import Layer
-from mtlib.schedule._front.nonconvex import directions_for, reachable
-from mtlib.schedule._search.clock import Clock
+from mtlib.schedule._front.nonconvex import BoxGroup, layer_search, screened
+from mtlib.schedule._front.survey import Survey
+from mtlib.schedule._front.workers import Workers
 from mtlib.schedule._search.patterns import EFFORT, Search
 from mtlib.schedule._search.problem import Problem
+from mtlib.schedule.machine.actions import Codes
 from mtlib.schedule.machine.objectives import COST, Floats
+
+ROUGH = 0.05  # above this tolerance, a quick guess at the cheapest schedule will do
 
 
 class Cover:
     """An archive, and the tolerance to which it is proven to cover every schedule."""
 
-    def __init__(self, problem: Problem, clock: Clock):
-        self.problem, self.archive = problem, _archive_of_the_extremes(problem, clock)
-        counts = range(problem.max_shutdowns + 1)
-        self.layers = [Layer(self.archive, shutdowns, clock) for shutdowns in counts]
-        self.stopped = self.layers[0].stopped
-        self.tolerance = math.inf
-        self._record([self.archive.corners for _ in counts], 0.0)
+    def __init__(self, problem: Problem, workers: Workers):
+        self.workers, self.clock = workers, workers.clock
+        self.layers = range(problem.max_shutdowns + 1)
 
-    def refine(self, tolerance: float) -> None:
-        """Prove this tolerance, or as much as time allows."""
-        for attempt in range(4):  # a coarse tolerance needs little effort, so try that first
-            left = [layer.survey(tolerance, attempt) for layer in self.layers]
-            self._record(left, tolerance)
-            if self.tolerance <= tolerance or self.stopped():
-                return
-            if not any(layer.ran_out_of_effort for layer in self.layers):
-                break
+        # Start from the best schedule for each objective. They show each one's typical size.
+        extremes = list(workers.run(partial(self._extreme, loss, 0) for loss in range(3)))
+        schedules = np.array([*(codes for codes, _ in extremes), problem.idle])
+        points = problem.losses(schedules[:3])
+        high = points.max(axis=0)
+        low = np.maximum(points.min(axis=0), high / 100)
+        self.archive = archive = Archive(problem, typical=np.sqrt(low * high))
+        archive.add(schedules)
+        for loss, (_, bound) in enumerate(extremes):  # the first weightings count one loss each
+            archive.proven[:, loss] = bound * archive.weights[loss, loss]
 
+        self.has_cheapest, self.tolerance = False, math.inf
+        self._record([archive.corners for _ in self.layers], 0.0)
+
+    def stopped(self) -> bool:
+        """Whether time or memory has run out."""
+        return self.clock.expired() or self.archive.is_full()
+
+    def find_cheapest(self) -> None:
+        """Search in earnest for the cheapest schedule, unless that has been done."""
+        if not self.has_cheapest and not self.stopped():
+            codes, _ = self._extreme(COST, 10 * EFFORT, self.archive.problem)
+            self.archive.add(codes[None])
+            self.has_cheapest = True
+
+    def refine(self, tolerance: float, last: bool) -> None:
+        """Prove this tolerance, or as much as time allows.
+
+        Unless it is the `last`, boxes that are dear to search are left: the survey at the next
+        tolerance may well rule them out.
+        """
+        if tolerance < ROUGH:
+            self.find_cheapest()
         archive = self.archive
-        corners, seen = self._screen(archive.corners / (1 + tolerance)), len(archive.points)
-        for shutdowns, layer in enumerate(self.layers):
-            if not self.stopped():
-                doubtful = archive.doubtful(corners, shutdowns, seen, tolerance)
-                left[shutdowns] = layer.clear(doubtful, tolerance)
+        left = Survey(archive, self.workers, tolerance).run()
         self._record(left, tolerance)
+        if self.tolerance <= tolerance or self.stopped():
+            return
+
+        corners, seen = archive.corners / (1 + tolerance), len(archive.points)
+        in_doubt = np.any([archive.depth(corners, layer) > 1 for layer in self.layers], axis=0)
+        corners = self._screen(corners[in_doubt])
+        effort = math.inf if last else EFFORT * (0.04 / tolerance) ** 2
+        for layer in self.layers:
+            if not self.stopped():
+                corners, seen = archive.cut(corners, seen, tolerance), len(archive.points)
+                left[layer] = self._clear(
+                    layer, archive.doubtful(corners, layer), tolerance, effort
+                )
+        self._record(left, tolerance)
+
+    def _extreme(self, loss: int, effort: float, problem: Problem) -> tuple[Codes, float]:
+        """The best schedule found for one loss, and a bound on that loss."""
+        search = Search(problem, np.eye(3)[loss], 0, problem.max_shutdowns, self.clock)
+        return search.optimum(effort), search.bound
 
     def _record(self, left: list[Floats], tolerance: float) -> None:
         """Note what is proven when these boxes, layer by layer, are left at this tolerance."""
         depth = max(
-            self.archive.depth(corners, shutdowns).max(initial=1.0)
-            for shutdowns, corners in enumerate(left)
+            self.archive.depth(corners, layer).max(initial=1.0)
+            for layer, corners in enumerate(left)
         )
         self.tolerance = min(self.tolerance, tolerance + (1 + tolerance) * (float(depth) - 1))
 
     def _screen(self, corners: Floats) -> Floats:
         """Drop the boxes whose reliability and availability no schedule has, at any cost."""
-        archive, problem = self.archive, self.problem
-        levels = archive.least_found[-1] * COARSE * (archive.weights[:, COST] == 0)
-        planes, depth = nearest_planes(corners, archive.weights, levels)
-        shallow = depth < 1.02  # deeper boxes are seldom empty
-        kept, cap = np.ones(len(corners), bool), min(256, problem.caps[-1])
-        for weighting in np.unique(planes[shallow]):
-            if not self.stopped():
-                group = shallow & (planes == weighting)
-                search = self.layers[-1].search(weighting)
-                directions = directions_for(search, with_cost=False)
-                kept[group] = reachable(search, problem.all_open, directions, corners[group], cap)
-        return corners[kept]
+        weights = self.archive.weights
+        levels = self.archive.least_found[-1] * (weights[:, COST] == 0)
+        planes, _ = nearest_planes(corners, weights, levels)
 
+        def screen(weighting: int, problem: Problem) -> Floats:
+            group = corners[planes == weighting]
+            return screened(problem, weights[weighting], group, self.clock)
 
-def _archive_of_the_extremes(problem: Problem, clock: Clock) -> Archive:
-    """Start from the best schedule for each objective. They also show each one's typical size."""
-    searches = [Search(problem, alone, 0, problem.max_shutdowns, clock) for alone in np.eye(3)]
-    extremes = np.array([search.optimum(10 * EFFORT) for search in searches])
-    points = problem.losses(extremes)
-    high = points.max(axis=0)
-    low = np.maximum(points.min(axis=0), high / 100)
-    archive = Archive(problem, typical=np.sqrt(low * high))
-    archive.add(np.array([*extremes, problem.idle]))
-    for loss, search in enumerate(searches):  # the first three weightings count one loss each
-        archive.proven[:, loss] = search.bound * archive.weights[loss, loss]
-    return archive
+        jobs = [partial(screen, weighting) for weighting in np.unique(planes)]
+        return np.vstack([corners[:0], *self.workers.run(jobs)])
+
+    def _clear(self, layer: int, corners: Floats, tolerance: float, effort: float) -> Floats:
+        """Fill the boxes or show them empty, in one layer. Return those that resist."""
+        archive, resisting = self.archive, [corners[:0]]
+
+        def clear(weights: Floats, boxes: Floats, problem: Problem) -> tuple[Floats, list[Codes]]:
+            boxes = screened(problem, weights, boxes, self.clock)  # some are newer than the screen
+            if not len(boxes) or self.clock.expired():
+                return boxes, []
+            search = layer_search(problem, weights, layer, (boxes @ weights).max(), self.clock)
+            group = BoxGroup(archive, search, tolerance, effort)
+            return group.clear(boxes), group.found
+
+        jobs = [partial(clear, *group) for group in self._groups(layer, corners)]
+        for left, found in self.workers.run(jobs):
+            resisting.append(left)
+            if found:
+                archive.add(np.concatenate(found))
+        return np.vstack(resisting)
+
+    def _groups(self, layer: int, corners: Floats) -> Iterator[tuple[Floats, Floats]]:
+        """Share out the boxes among weights, deepest first."""
+        weights = self.archive.weights
+        planes, depth = nearest_planes(corners, weights, self.archive.least_found[layer])
+        while len(corners):
+            weighting = planes[np.argmax(depth)]
+            values = corners @ weights[weighting]
+            chosen = values <= values[planes == weighting].max()
+            yield weights[weighting], corners[chosen]
+            corners, planes, depth = corners[~chosen], planes[~chosen], depth[~chosen]

@@ -1,104 +1,140 @@
 """Search a group of boxes that no plane rules out, by listing the schedules that could be inside.
 
 Every pattern of shutdowns whose best weighted value is under a box's corner has to be tried.
-Nearly all of them miss, so similar patterns are first tried together, as their *union*: one pattern
-that has the shutdowns of them all.
 """
 
 import math
 
 import numpy as np
-from numpy.typing import NDArray
 
 from mtlib.schedule._front import boxes
 from mtlib.schedule._front.archive import Archive
-from mtlib.schedule._search.listing import like_first, list_schedules
-from mtlib.schedule._search.patterns import Search
+from mtlib.schedule._front.sifting import Flags, Sieve, next_suspect, try_pattern
+from mtlib.schedule._search.clock import Clock
+from mtlib.schedule._search.listing import list_schedules
+from mtlib.schedule._search.patterns import EFFORT, Search
+from mtlib.schedule._search.problem import MONEY, Problem
 from mtlib.schedule.machine.actions import Codes
 from mtlib.schedule.machine.objectives import COST, Floats
 
-MAX_EXTRA = 5  # a union with more shutdowns beyond the number allowed seldom rules anything out
+BATCH = 16_384  # patterns that are sifted together
 
 
-def directions_for(search: Search, with_cost: bool = True) -> Floats:
-    """Directions that hem in a group of boxes: the weights, some tilts of them, and the axes.
+def layer_search(
+    problem: Problem, weights: Floats, layer: int, limit: float, clock: Clock
+) -> Search:
+    """A search for the schedules of one layer whose value is under a limit."""
+    search = Search(problem, weights, layer, layer, clock)
+    search.limit, search.root.total_price = limit, limit / 50  # a fair first price for a shutdown
+    return search
 
-    Without `with_cost`, cost is left out if it has no weight. That is much quicker.
-    """
-    weights = np.array(search.weights)
+
+def directions_for(weights: Floats) -> Floats:
+    """Directions that hem in a group of boxes: the weights, some tilts of them, and the axes."""
     tilts = [weights * (1 + tilt * np.eye(3)) for tilt in (-1, -0.3, 0.3)]
-    axes = np.eye(3) if with_cost or weights[COST] else np.delete(np.eye(3), COST, axis=0)
-    directions = np.vstack([weights, *tilts, axes])
+    directions = np.vstack([weights, *tilts, np.eye(3)])
     return directions[directions.any(axis=1)]
 
 
-def reachable(
-    search: Search, pattern: Codes, directions: Floats, corners: Floats, cap: int
-) -> NDArray[np.bool_]:
-    """Which boxes a schedule on this pattern may enter, if it pays only the search's downtime."""
-    heights = corners @ directions.T
-    found = list_schedules(search, pattern, directions, heights.max(axis=0), cap)
-    return boxes.occupied(corners, found.points) | (heights[:, 0] > found.lost)
+def screened(problem: Problem, weights: Floats, corners: Floats, clock: Clock) -> Floats:
+    """Drop the boxes that no schedule enters even with every shutdown open, and free.
+
+    That is quick and often succeeds if the weights are on reliability and availability alone.
+    """
+    if tuple(weights > 0) != (False, True, True) or clock.expired():
+        return corners
+    search = Search(problem, weights, 0, problem.max_shutdowns, clock)
+    cap = min(8 * problem.usual_cap, problem.caps[-1])
+    return corners[_reachable(search, problem.all_open, corners, cap)]
+
+
+def _reachable(search: Search, pattern: Codes, corners: Floats, cap: int) -> Flags:
+    """Which boxes a schedule on this pattern may enter."""
+    entered = np.full(len(corners), True)
+    try_pattern(_sieve(search, corners, cap), pattern, entered)
+    return entered
+
+
+def _sieve(search: Search, corners: Floats, cap: int) -> Sieve:
+    """A sieve for schedules that pay for the search's fewest shutdowns.
+
+    If cost has no weight, the components' own costs are taken as zero. Far more plans are then
+    dominated, which is much quicker.
+    """
+    problem, directions = search.problem, directions_for(np.array(search.weights))
+    wear = problem.wear
+    if not search.weights[COST]:
+        wear = wear._replace(parts=wear.parts.copy())
+        for name in MONEY:
+            wear.parts[name] = 0
+    own = corners - problem.constant
+    own[:, COST] -= problem.downtime_cost * search.fewest
+    return Sieve(
+        problem.grid, search.steps, problem.scratch, wear, search.weights,
+        directions, cap, own, own @ directions.T,
+    )  # fmt: skip
 
 
 class BoxGroup:
-    """Boxes to be filled or shown empty, for the weights and number of shutdowns of a search."""
+    """Boxes to be filled or shown empty, for the weights and the layer of a search.
 
-    def __init__(self, archive: Archive, search: Search, corners: Floats, tolerance: float):
-        self.archive, self.search = archive, search
-        self.corners, self.tolerance = corners, tolerance
-        self.weights, self.directions = np.array(search.weights), directions_for(search)
-        self.quick_directions = directions_for(search, with_cost=False)
-        self.missed = math.inf  # the least value of any schedule that was passed over
+    Of the archive it reads only the planes, which must not change meanwhile.
+    """
 
-    def search_all(self) -> Floats:
+    def __init__(self, archive: Archive, search: Search, tolerance: float, effort: float):
+        self.archive, self.search, self.tolerance, self.effort = archive, search, tolerance, effort
+        self.weights = np.array(search.weights)
+        self.found: list[Codes] = []  # stacks of the schedules that filled boxes
+        self.missed = math.inf  # no schedule that was passed over has a value under this
+
+    def clear(self, corners: Floats) -> Floats:
         """Search the boxes, and return those that are still in doubt."""
-        self.search.limit = self._highest(self.corners)
-        for values, patterns in self.search.patterns(math.inf, batch=4096):
-            self._sift(self.corners, values, patterns)
+        self._set_boxes(corners)
+        self.search.patience = int(min(self.effort, 25 * EFFORT))  # a split repeats the sifting
+        for values, patterns in self.search.patterns(self.effort, BATCH):
+            self._sift(values, patterns)
         return self.corners[self.corners @ self.weights > min(self.missed, self.search.unexplored)]
 
-    def _highest(self, corners: Floats) -> float:
-        """Every point in the boxes has a weighted value under this."""
-        return float((corners @ self.weights).max(initial=0))
+    def _set_boxes(self, corners: Floats) -> None:
+        self.corners = corners
+        self.search.limit = float((corners @ self.weights).max(initial=0))
+        self.sieve = _sieve(self.search, corners, self.search.problem.usual_cap)
 
-    def _cut(self, corners: Floats, seen: int) -> Floats:
-        """What is left of the boxes by the points after the first `seen`."""
-        if seen == len(self.archive.points):
-            return corners
-        return self.archive.doubtful(corners, self.search.most, seen, self.tolerance)
+    def _sift(self, values: Floats, patterns: Codes) -> None:
+        """Fill the boxes from each of these patterns that may enter one."""
+        search = self.search
+        shared = search.constant + search.charge * search.most
+        own_values = values - shared
+        runs, waiting = np.zeros((patterns.shape[1] + 2, 2), np.int64), 1
+        runs[0] = 0, len(values)
+        while waiting:
+            if search.work > self.effort or search.clock.expired():
+                self.missed = min(self.missed, values[0])
+                return
+            row, waiting, work = next_suspect(
+                self.sieve, own_values, patterns, runs, waiting, EFFORT // 10
+            )
+            search.work += work
+            if row >= 0:
+                self._fill(patterns[row], own_values[row] + shared)
 
-    def _sift(self, corners: Floats, values: Floats, patterns: Codes) -> None:
-        """Try some patterns together, and then in halves on the boxes that they may enter."""
-        count = values.searchsorted(self._highest(corners))
-        if count == 0:
-            return
-        if self.search.clock.expired():
-            self.missed = min(self.missed, values[0])
-            return
-        values, patterns, problem = values[:count], patterns[:count], self.search.problem
-        union = patterns.max(axis=0)
-        if count == 1 or (count > 2 and problem.paid(union) <= self.search.most + MAX_EXTRA):
-            cap = problem.usual_cap
-            corners = corners[reachable(self.search, union, self.quick_directions, corners, cap)]
-        if len(corners) and count == 1:
-            self._fill(corners, float(values[0]), union)
-        elif len(corners):
-            like_best, seen = like_first(patterns), len(self.archive.points)
-            self._sift(corners, values[like_best], patterns[like_best])
-            self._sift(self._cut(corners, seen), values[~like_best], patterns[~like_best])
-
-    def _fill(self, corners: Floats, value: float, pattern: Codes) -> None:
-        """Add the schedules on one pattern to the archive, until none is left in the boxes."""
-        for cap in self.search.problem.caps:
-            limits, seen = (corners @ self.directions.T).max(axis=0), len(self.archive.points)
-            found = list_schedules(self.search, pattern, self.directions, limits, cap)
-            if boxes.occupied(corners, found.points).any():
-                self.archive.take(found, self.tolerance)
-                corners, self.corners = self._cut(corners, seen), self._cut(self.corners, seen)
-                self.search.limit = self._highest(self.corners)
-            corners = corners[corners @ self.weights > max(value, found.lost)]
-            if not len(corners) or self.search.clock.expired():
+    def _fill(self, pattern: Codes, bound: float) -> None:
+        """Take schedules from one pattern, with ever more room, until none is left in the boxes."""
+        search, directions = self.search, self.sieve.directions
+        corners = self.corners[_reachable(search, pattern, self.corners, self.sieve.cap)]
+        for cap in search.problem.caps:
+            too_dear = cap**2 * len(search.problem.parts) > self.effort
+            if not len(corners) or too_dear or search.clock.expired():
                 break
+            limits = (corners @ directions.T).max(axis=0)
+            found = list_schedules(search, pattern, directions, limits, cap)
+            if boxes.occupied(corners, found.points).any():
+                shrunk = found.points / (1 + self.tolerance)
+                corners, used = boxes.carve(corners, shrunk, 1 + self.tolerance / 8)
+                self.found.append(found.actions(np.flatnonzero(used)))
+                left, _ = boxes.carve(self.corners, shrunk[used], 1.0)
+                self._set_boxes(self.archive.doubtful(left, search.most))
+            bound = max(bound, found.lost)
+            corners = corners[corners @ self.weights > bound]
         if len(corners):
-            self.missed = min(self.missed, max(value, found.lost))
+            self.missed = min(self.missed, bound)
