@@ -1,7 +1,8 @@
 """The front of the paper's 10 × 24 machine and 1000 goal draws, against pymoo's NSGA-II.
 
-Times are CPU seconds. NSGA-II has a shutdown bit for each period that masks an action gene for each
-component. It scores a generation at once, and is credited with every schedule that it ever met.
+Times are wall seconds, with the front on all cores and NSGA-II on one. NSGA-II has a shutdown bit
+for each period that masks an action gene for each component. It scores a generation at once, and is
+credited with every schedule that it ever met. The whole takes under seven minutes.
 """
 
 import argparse
@@ -9,6 +10,7 @@ import os
 import time
 
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
+os.environ.pop("OMP_NUM_THREADS", None)
 
 import numpy as np
 from pymoo.algorithms.moo.nsga2 import NSGA2
@@ -16,7 +18,7 @@ from pymoo.core.mutation import Mutation
 from pymoo.core.problem import Problem
 from pymoo.indicators.hv import HV
 from pymoo.operators.crossover.pntx import TwoPointCrossover
-from schedule_machines import paper, show
+from schedule_machines import paper, random_machine, show
 
 from mtlib import schedule
 from mtlib.schedule._search.dominance import efficient
@@ -73,8 +75,8 @@ def nsga2(seconds, seed):
         mutation=Changes(rng),
         eliminate_duplicates=False,
     ).setup(problem, termination=("n_gen", 10**9), seed=seed)
-    end = time.process_time() + seconds
-    while time.process_time() < end:
+    end = time.perf_counter() + seconds
+    while time.perf_counter() < end:
         algorithm.next()
     met = np.vstack(problem.met)
     return met[efficient(met)], len(met)
@@ -87,42 +89,44 @@ def shortfall(found, others):
     return np.expm1(worst)
 
 
-def timed_front(tolerance, time_limit):
-    start = time.process_time()
-    front = schedule.pareto_front(MACHINE, tolerance, time_limit=time_limit)
-    middle = time.process_time()
-    draws = schedule.random_goals(front, draws=1000)
-    return front, middle - start, time.process_time() - middle, draws["gap"].max()
+def timed_front(machine, tolerance, time_limit):
+    start = time.perf_counter()
+    front = schedule.pareto_front(machine, tolerance, time_limit=time_limit)
+    return front, time.perf_counter() - start
+
+
+def front_row(front, seconds):
+    return f"{front.tolerance:.2%}", f"{len(front.points):,}", f"{seconds:.1f}"
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--tolerance", type=float, default=0.004, help="of the front compared")
     parser.add_argument("--seeds", type=int, default=2, help="of NSGA-II")
-    parser.add_argument("--factor", type=float, default=10, help="NSGA-II's time over ours")
-    parser.add_argument("--finest-seconds", type=float, default=300, help="the limit for 0.1%%")
+    parser.add_argument("--peer-seconds", type=float, default=15, help="for each seed")
+    parser.add_argument("--default-seconds", type=float, default=60, help="the default limit")
+    parser.add_argument("--finest-seconds", type=float, default=290, help="the longest limit")
     flags = parser.parse_args()
 
-    schedule.pareto_front(paper(6))
-    aims = [(0.01, None), (flags.tolerance, None), (0.001, flags.finest_seconds)]
-    runs = [timed_front(*aim) for aim in aims]
-    show(
-        "The 10 × 24 front (no randomness; target 0.1% in about 20 s)",
-        ("asked", "proven", "points", "front, s", "1000 draws, s", "largest gap of a draw"),
-        [
-            (
-                f"{aim:.2%}",
-                f"{front.tolerance:.2%}",
-                f"{len(front.points):,}",
-                f"{seconds:.1f}",
-                f"{draws:.2f}",
-                f"{gap:.4f}",
-            )
-            for (aim, _), (front, seconds, draws, gap) in zip(aims, runs, strict=True)
-        ],
-    )
+    schedule.pareto_front(paper(10), 0.004)  # compiles
+    aims = [(flags.tolerance, None), (0.001, flags.default_seconds), (0.001, flags.finest_seconds)]
+    runs, rows = [timed_front(MACHINE, *aim) for aim in aims], []
+    for (asked, limit), (front, seconds) in zip(aims, runs, strict=True):
+        start = time.perf_counter()
+        gap = schedule.random_goals(front, draws=1000)["gap"].max()
+        draws = f"{time.perf_counter() - start:.2f}", f"{gap:.4f}"
+        rows.append((f"{asked:.2%}", limit or "none", *front_row(front, seconds), *draws))
+    headings = "proven", "points", "seconds"
+    of_draws = "1,000 draws, s", "largest gap of a draw"
+    show("The 10 × 24 front", ("asked", "limit, s", *headings, *of_draws), rows)
 
-    front, seconds, draws, _ = runs[1]
+    rows = []
+    for size, periods in (30, 24), (500, 36):
+        run = timed_front(random_machine("diverse", size, periods), 0.001, 3)
+        rows.append((f"{size} × {periods}", *front_row(*run)))
+    show("Diverse parts, with a limit of 3 s", ("machine", *headings), rows)
+
+    front, seconds = runs[0]
     low, high = front.losses.min(axis=0), front.losses.max(axis=0)
 
     def hypervolume(points):
@@ -131,7 +135,7 @@ def main():
     rows = [
         (
             "mtlib",
-            f"{seconds + draws:.0f}",
+            f"{seconds:.0f}",
             "",
             f"{len(front.points):,}",
             f"{hypervolume(front.losses):.5f}",
@@ -139,13 +143,13 @@ def main():
         )
     ]
     for seed in range(flags.seeds):
-        points, scored = nsga2(flags.factor * (seconds + draws), seed)
-        for proven, *_ in runs:
+        points, scored = nsga2(flags.peer_seconds, seed)
+        for proven, _ in runs:
             assert shortfall(proven.losses, points) <= proven.tolerance, "our proof is wrong"
         rows.append(
             (
                 f"NSGA-II, seed {seed}",
-                f"{flags.factor * (seconds + draws):.0f}",
+                f"{flags.peer_seconds:.0f}",
                 f"{scored:,}",
                 f"{len(points):,}",
                 f"{hypervolume(points):.5f}",
