@@ -14,7 +14,8 @@ from mtlib import tables
 from mtlib.papers import PAPERS, case_class
 from mtlib.run import cli, notebooks, output, parameters
 
-LEAKS = r"2\.59|2,911|13\.3596|16,600|38,354|95,021|101,603|Welding|Exercise|published|<pre|<script|http"
+LEAKS = r"2\.59|2,911|13\.3596|16,600|38,354|95,021|101,603"
+LEAKS += "|Welding|Exercise|published|<pre|<script|http"
 
 
 def results(folder):
