@@ -110,7 +110,7 @@ def test_the_last_steps_fit_the_time_left_and_stay_above_the_tolerance_wanted(li
 
 
 def test_with_time_enough_the_steps_do_not_depend_on_the_limit():
-    assert paced(0.001, 134)[0] == paced(0.001, np.inf)[0] == [0.512 / 2**n for n in range(10)]
+    assert paced(0.001, 200)[0] == paced(0.001, np.inf)[0] == [0.512 / 2**n for n in range(10)]
     assert paced(1, 60)[0] == [1]
 
 

@@ -14,6 +14,8 @@ from mtlib.schedule.machine.actions import Codes
 from mtlib.schedule.machine.evaluation import losses, paid_shutdowns
 from mtlib.schedule.machine.objectives import COST, Floats
 
+Prices = tuple[Floats, float]  # a search's tuned shares, and its total price over its limit
+
 FAR = 1e150  # the top of a box that is open in some direction
 MAX_BYTES = 400_000_000  # of the schedules that are kept
 
@@ -57,6 +59,7 @@ class Archive:
         self.least_found = np.full(self.downtime.shape, math.inf)  # some schedule's is this or less
         self.relaxed: set[int] = set()  # the weightings tried with every shutdown open
         self.best_patterns: dict[tuple[int, int], Codes] = {}
+        self.prices: dict[tuple[int, int], Prices] = {}
 
     def is_full(self) -> bool:
         """Whether the schedules take all the memory that they may."""

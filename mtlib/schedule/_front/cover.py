@@ -64,23 +64,20 @@ class Cover:
         """
         if tolerance < ROUGH:
             self.find_cheapest()
-        archive = self.archive
+        archive, seen = self.archive, len(self.archive.points)
         left = Survey(archive, self.workers, tolerance).run()
         self._record(left, tolerance)
         if self.tolerance <= tolerance or self.stopped():
             return
 
-        corners, seen = archive.corners / (1 + tolerance), len(archive.points)
-        in_doubt = np.any([archive.depth(corners, layer) > 1 for layer in self.layers], axis=0)
-        corners = self._screen(corners[in_doubt])
-        effort = math.inf if last else EFFORT * (0.04 / tolerance) ** 2
-        for layer in self.layers:
-            if not self.stopped():
-                corners, seen = archive.cut(corners, seen, tolerance), len(archive.points)
-                left[layer] = self._clear(
-                    layer, archive.doubtful(corners, layer), tolerance, effort
-                )
-        self._record(left, tolerance)
+        # The easy boxes of every layer come first, so that a step that is cut short proves much.
+        most = math.inf if last else EFFORT * (0.04 / tolerance) ** 2
+        for effort in sorted({min(most, 10 * EFFORT), most}):
+            for layer in self.layers:
+                if len(left[layer]) and not self.stopped():
+                    corners = archive.doubtful(archive.cut(left[layer], seen, tolerance), layer)
+                    left[layer] = self._clear(layer, corners, tolerance, effort)
+            self._record(left, tolerance)
 
     def _extreme(self, loss: int, effort: float, problem: Problem) -> tuple[Codes, float]:
         """The best schedule found for one loss, and a bound on that loss."""
@@ -95,25 +92,12 @@ class Cover:
         )
         self.tolerance = min(self.tolerance, tolerance + (1 + tolerance) * (float(depth) - 1))
 
-    def _screen(self, corners: Floats) -> Floats:
-        """Drop the boxes whose reliability and availability no schedule has, at any cost."""
-        weights = self.archive.weights
-        levels = self.archive.least_found[-1] * (weights[:, COST] == 0)
-        planes, _ = nearest_planes(corners, weights, levels)
-
-        def screen(weighting: int, problem: Problem) -> Floats:
-            group = corners[planes == weighting]
-            return screened(problem, weights[weighting], group, self.clock)
-
-        jobs = [partial(screen, weighting) for weighting in np.unique(planes)]
-        return np.vstack([corners[:0], *self.workers.run(jobs)])
-
     def _clear(self, layer: int, corners: Floats, tolerance: float, effort: float) -> Floats:
         """Fill the boxes or show them empty, in one layer. Return those that resist."""
         archive, resisting = self.archive, [corners[:0]]
 
         def clear(weights: Floats, boxes: Floats, problem: Problem) -> tuple[Floats, list[Codes]]:
-            boxes = screened(problem, weights, boxes, self.clock)  # some are newer than the screen
+            boxes = screened(problem, weights, boxes, effort, self.clock)
             if not len(boxes) or self.clock.expired():
                 return boxes, []
             search = layer_search(problem, weights, layer, (boxes @ weights).max(), self.clock)

@@ -36,15 +36,18 @@ def directions_for(weights: Floats) -> Floats:
     return directions[directions.any(axis=1)]
 
 
-def screened(problem: Problem, weights: Floats, corners: Floats, clock: Clock) -> Floats:
+def screened(
+    problem: Problem, weights: Floats, corners: Floats, effort: float, clock: Clock
+) -> Floats:
     """Drop the boxes that no schedule enters even with every shutdown open, and free.
 
-    That is quick and often succeeds if the weights are on reliability and availability alone.
+    It is tried only if the weights are on reliability and availability alone. Otherwise it is
+    slow, and seldom succeeds.
     """
     if tuple(weights > 0) != (False, True, True) or clock.expired():
         return corners
     search = Search(problem, weights, 0, problem.max_shutdowns, clock)
-    cap = min(8 * problem.usual_cap, problem.caps[-1])
+    cap = int(min(problem.caps[-1], 1 + math.sqrt(effort / (1 + len(problem.parts))) / 4))
     return corners[_reachable(search, problem.all_open, corners, cap)]
 
 
@@ -84,6 +87,7 @@ class BoxGroup:
     def __init__(self, archive: Archive, search: Search, tolerance: float, effort: float):
         self.archive, self.search, self.tolerance, self.effort = archive, search, tolerance, effort
         self.weights = np.array(search.weights)
+        self.cap = search.problem.usual_cap * (1 if self.weights[COST] else 4)  # see `_sieve`
         self.found: list[Codes] = []  # stacks of the schedules that filled boxes
         self.missed = math.inf  # no schedule that was passed over has a value under this
 
@@ -98,7 +102,7 @@ class BoxGroup:
     def _set_boxes(self, corners: Floats) -> None:
         self.corners = corners
         self.search.limit = float((corners @ self.weights).max(initial=0))
-        self.sieve = _sieve(self.search, corners, self.search.problem.usual_cap)
+        self.sieve = _sieve(self.search, corners, self.cap)
 
     def _sift(self, values: Floats, patterns: Codes) -> None:
         """Fill the boxes from each of these patterns that may enter one."""

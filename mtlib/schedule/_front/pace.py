@@ -35,5 +35,5 @@ def tolerances(wanted: float, clock: Clock) -> Iterator[float]:
         yield step
         took = max(clock.seconds() - started, 1e-3)
         if seconds and planned:
-            growth = min(max(took / seconds, 2.0), 8.0)
+            growth = min(max(1.5 * took / seconds, 2.0), 8.0)  # it tends to rise
         last, seconds = step, took

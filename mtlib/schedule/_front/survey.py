@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from mtlib.schedule._front.archive import COARSE, Archive
+from mtlib.schedule._front.archive import COARSE, LATTICE, Archive, Prices
 from mtlib.schedule._front.boxes import nearest_planes
 from mtlib.schedule._front.nonconvex import directions_for, layer_search
 from mtlib.schedule._front.workers import Workers
@@ -88,12 +88,22 @@ class Survey:
             limit, effort = (corners @ archive.weights[weighting]).max(), 0.0  # enough for a guess
             if vague:
                 limit = min(limit, archive.least_found[entry])
-                effort = EFFORT * min(1, 0.002 / self.tolerance)
-            return partial(self._minimise, layer, weighting, limit * (1 + 1e-9), effort)
+                effort = EFFORT * min(1, 0.004 / self.tolerance)
+            prices = self._nearest_prices(layer, weighting)
+            return partial(self._minimise, layer, weighting, limit * (1 + 1e-9), effort, prices)
         self.listed[entry] = True
         if (pattern := archive.best_patterns.get(entry)) is None:
             return None
         return partial(self._list_neighbours, layer, weighting, pattern, corners)
+
+    def _nearest_prices(self, layer: int, weighting: int) -> Prices | None:
+        """The prices of the most similar search so far."""
+        tuned = [entry for entry in self.archive.prices if layer - 1 <= entry[0] <= layer]
+        if not tuned:
+            return None
+        layers, weightings = np.transpose(tuned)
+        distances = np.abs(LATTICE[weightings] - LATTICE[weighting]).sum(axis=1)
+        return self.archive.prices[tuned[np.argmin(distances + 0.05 * (layer - layers))]]
 
     def _is_close(self, value: float, bound: float) -> bool:
         return value <= bound * (1 + self.tolerance / 4)
@@ -111,16 +121,26 @@ class Survey:
         return note
 
     def _minimise(
-        self, layer: int, weighting: int, limit: float, effort: float, problem: Problem
-    ) -> Note:
+        self, layer: int, weighting: int, limit: float, effort: float, prices: Prices | None,
+        problem: Problem,
+    ) -> Note:  # fmt: skip
         """Minimise one weighted sum, or show that it is above a limit."""
         archive = self.archive
         search = layer_search(problem, archive.weights[weighting], layer, limit, self.clock)
         search.patience = int(effort)
+        if prices is not None:
+            shares, total = prices
+            search.root.shares = 0.7 * shares + 0.3 * search.root.shares
+            search.root.total_price, search.tuning = total * limit, (30, 0.7)
         codes = search.minimise(effort)
 
         def note() -> None:
             archive.prove(layer, weighting, search.bound)
+            archive.size += search.root.shares.nbytes * ((layer, weighting) not in archive.prices)
+            archive.prices[layer, weighting] = (
+                search.root.shares,
+                search.root.total_price / (limit or 1.0),
+            )
             if codes is not None and search.best is not None:
                 archive.add(codes[None])
                 archive.best_patterns[layer, weighting] = search.best
