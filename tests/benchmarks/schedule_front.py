@@ -103,9 +103,9 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--tolerance", type=float, default=0.004, help="of the front compared")
     parser.add_argument("--seeds", type=int, default=2, help="of NSGA-II")
-    parser.add_argument("--peer-seconds", type=float, default=15, help="for each seed")
+    parser.add_argument("--peer-seconds", type=float, default=10, help="for each seed")
     parser.add_argument("--default-seconds", type=float, default=60, help="the default limit")
-    parser.add_argument("--finest-seconds", type=float, default=290, help="the longest limit")
+    parser.add_argument("--finest-seconds", type=float, default=300, help="the longest limit")
     flags = parser.parse_args()
 
     schedule.pareto_front(paper(10), 0.004)  # compiles
