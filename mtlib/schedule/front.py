@@ -111,7 +111,7 @@ def _front(machine: Machine, wanted: float, clock: Clock) -> Front:
         for step in tolerances(wanted, clock):
             if step < cover.tolerance and not cover.stopped():
                 cover.refine(step, last=step == wanted)
-        cover.find_cheapest()
+        cover.find_extremes()
 
     points = np.array(cover.archive.scores)
     rows = efficient(points)

@@ -2,6 +2,7 @@ from itertools import product
 from types import SimpleNamespace
 
 import numpy as np
+import pandas as pd
 import pytest
 from schedule_cases import (
     NAMES,
@@ -16,7 +17,7 @@ from schedule_cases import (
 )
 
 from mtlib import InputError, schedule
-from mtlib.schedule._front import pace, workers
+from mtlib.schedule._front import cover, pace, workers
 
 
 def shortfall(front, points):
@@ -76,6 +77,15 @@ def test_the_front_of_the_case_study():
         )
 
 
+def test_the_tolerance_of_a_large_machine_is_true():
+    machine = cnc_machine(pd.concat([table_3()] * 5).assign(component=range(50)))
+    front = schedule.pareto_front(machine, 0.2, time_limit=None)
+    answers = [losses(schedule.optimize(machine, name)) for name in NAMES]
+    assert front.losses.min(axis=0) == pytest.approx(np.diag(answers))
+    answer = schedule.optimize(machine, min_reliability=1e-6, time_limit=0.5)
+    assert shortfall(front, [losses(answer)]) <= front.tolerance == 0.2
+
+
 def test_any_number_of_cores_gives_the_same_front(monkeypatch):
     fronts = []
     for cores in (1, 2, 5):
@@ -132,7 +142,9 @@ def test_one_component_needs_no_search_over_patterns(monkeypatch):
 
 
 @pytest.mark.parametrize("checks", [0, 30, 100, 300, 1000, 3000])
-def test_the_tolerance_at_the_time_limit_is_true(checks, monkeypatch):
+@pytest.mark.parametrize("huge", [0, cover.HUGE])
+def test_the_tolerance_at_the_time_limit_is_true(checks, huge, monkeypatch):
+    monkeypatch.setattr(cover, "HUGE", huge)
     for seed in (1, 2, 4, 9):
         stop_after(checks, monkeypatch)
         machine, totals = brute_force(seed)

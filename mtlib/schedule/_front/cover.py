@@ -14,14 +14,15 @@ import numpy as np
 from mtlib.schedule._front.archive import Archive
 from mtlib.schedule._front.boxes import nearest_planes
 from mtlib.schedule._front.nonconvex import BoxGroup, layer_search, screened
-from mtlib.schedule._front.survey import Survey
+from mtlib.schedule._front.survey import Survey, roughly
 from mtlib.schedule._front.workers import Workers
 from mtlib.schedule._search.patterns import EFFORT, Search
 from mtlib.schedule._search.problem import Problem
 from mtlib.schedule.machine.actions import Codes
-from mtlib.schedule.machine.objectives import COST, Floats
+from mtlib.schedule.machine.objectives import Floats
 
-ROUGH = 0.05  # above this tolerance, a quick guess at the cheapest schedule will do
+HUGE = 50_000  # components × periods, from which even a first guess at a pattern takes seconds
+ROUGH = 0.05  # above this tolerance, a quick guess at the best for each loss will do
 
 
 class Cover:
@@ -42,19 +43,19 @@ class Cover:
         for loss, (_, bound) in enumerate(extremes):  # the first weightings count one loss each
             archive.proven[:, loss] = bound * archive.weights[loss, loss]
 
-        self.has_cheapest, self.tolerance = False, math.inf
+        self.has_extremes, self.tolerance = False, math.inf
         self._record([archive.corners for _ in self.layers], 0.0)
 
     def stopped(self) -> bool:
         """Whether time or memory has run out."""
         return self.clock.expired() or self.archive.is_full()
 
-    def find_cheapest(self) -> None:
-        """Search in earnest for the cheapest schedule, unless that has been done."""
-        if not self.has_cheapest and not self.stopped():
-            codes, _ = self._extreme(COST, 10 * EFFORT, self.archive.problem)
-            self.archive.add(codes[None])
-            self.has_cheapest = True
+    def find_extremes(self) -> None:
+        """Search in earnest for the best schedule for each loss, unless that has been done."""
+        if not self.has_extremes and not self.stopped():
+            jobs = [partial(self._extreme, loss, 10 * EFFORT) for loss in range(3)]
+            self.archive.add(np.array([codes for codes, _ in self.workers.run(jobs)]))
+            self.has_extremes = True
 
     def refine(self, tolerance: float, last: bool) -> None:
         """Prove this tolerance, or as much as time allows.
@@ -63,7 +64,7 @@ class Cover:
         tolerance may well rule them out.
         """
         if tolerance < ROUGH:
-            self.find_cheapest()
+            self.find_extremes()
         archive, seen = self.archive, len(self.archive.points)
         left = Survey(archive, self.workers, tolerance).run()
         self._record(left, tolerance)
@@ -82,7 +83,12 @@ class Cover:
     def _extreme(self, loss: int, effort: float, problem: Problem) -> tuple[Codes, float]:
         """The best schedule found for one loss, and a bound on that loss."""
         search = Search(problem, np.eye(3)[loss], 0, problem.max_shutdowns, self.clock)
-        return search.optimum(effort), search.bound
+        if effort:
+            return search.optimum(effort), search.bound
+        if problem.idle.size < HUGE:
+            return roughly(search).optimum(0), search.bound
+        planned = roughly(search).plan(problem.all_open)
+        return planned.codes, planned.bound - search.charge * problem.max_shutdowns
 
     def _record(self, left: list[Floats], tolerance: float) -> None:
         """Note what is proven when these boxes, layer by layer, are left at this tolerance."""

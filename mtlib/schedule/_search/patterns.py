@@ -64,6 +64,7 @@ class Search:
         shutdowns_are_free = self.charge == 0 and most == problem.max_shutdowns
         status = problem.all_open if shutdowns_are_free else problem.status
         self.root = Region(0.0, status, equal_shares, self.charge)
+        self.most_labels = MAX_LABELS // periods  # of one component in one period, in a plan
         self.tuning = 40, 2.0  # at the root: the number of steps, and the first's size
 
     @property
@@ -90,7 +91,7 @@ class Search:
         least = bounds.bounds_on_pattern(problem.grid, self.steps, pattern, problem.scratch)
         codes = np.empty((len(least), len(pattern)), np.int8)
         value, excess = self.constant + self.charge * problem.paid(pattern), 0.0
-        done, most_labels = 0, MAX_LABELS // len(pattern)
+        done, most_labels = 0, self.most_labels
         while done < len(codes):
             if done and self.clock.expired():
                 most_labels = HURRIED_LABELS
