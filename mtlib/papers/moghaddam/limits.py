@@ -24,8 +24,10 @@ def read(name: str, value: Any) -> Any:
             value = {period: _number(limit) for period, limit in value.items()} or None
         return checked_limit(name, _number(value), MAX_PERIODS)
     except InputError as error:
+        said = str(error)  # the case puts the parameter's name first
+        said = said.removeprefix(f"{name} ") if said.startswith(name) else f"is not valid: {said}"
         raise ValueError(
-            f'is not valid: {error}. Give one number, or one for each period as in "3=2, 12=6"'
+            f'{said}. Give one number, or one for each period as in "3=2, 12=6"'
         ) from None
 
 

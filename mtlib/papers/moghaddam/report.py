@@ -11,6 +11,7 @@ from mtlib.schedule import Evaluation, Front, Machine
 from mtlib.schedule.machine.actions import MAINTAIN, REPLACE
 from mtlib.schedule.machine.components import in_periods
 from mtlib.schedule.machine.evaluation import own_losses
+from mtlib.schedule.machine.limits import LIMITS
 from mtlib.schedule.machine.objectives import COST
 
 __all__: list[str] = []
@@ -95,4 +96,5 @@ def shutdowns(machine: Machine, plan: Evaluation, most_names: int | None = None)
     jobs = [[t, names(t, "r"), names(t, "m")] for t in plan.shutdowns]
     loads = schedule.shutdown_loads(machine, plan.actions).replace(np.inf, np.nan)
     table = pd.DataFrame(jobs, columns=["end of period", "replace", "maintain"])
-    return table.join(loads.dropna(axis=1, how="all").reset_index(drop=True))
+    unset = [name for name in LIMITS if getattr(machine, name) is None]
+    return table.join(loads.drop(columns=unset).reset_index(drop=True))
