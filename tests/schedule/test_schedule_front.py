@@ -119,6 +119,14 @@ def test_the_last_steps_fit_the_time_left_and_stay_above_the_tolerance_wanted(li
     assert limit / 2 < seconds < 1.1 * limit
 
 
+def test_a_run_that_has_left_the_usual_steps_never_claims_the_tolerance_wanted():
+    steps, clock = [], SimpleNamespace(limit=60)
+    clock.seconds = lambda: 20.0 * (0.004 in steps)  # one slow step, and then all is quick
+    for step in pace.tolerances(0.001, clock):
+        steps.append(step)
+    assert 0.002 not in steps and 0.001 < steps[-1] < 0.0011
+
+
 def test_with_time_enough_the_steps_do_not_depend_on_the_limit():
     assert paced(0.001, 200)[0] == paced(0.001, np.inf)[0] == [0.512 / 2**n for n in range(10)]
     assert paced(1, 60)[0] == [1]
