@@ -127,8 +127,13 @@ def test_a_run_that_has_left_the_usual_steps_never_claims_the_tolerance_wanted()
     assert 0.002 not in steps and 0.001 < steps[-1] < 0.0011
 
 
+def test_after_a_long_step_a_halving_that_barely_fits_is_not_risked():
+    steps, _ = paced(0.001, 300)
+    assert steps[steps.index(0.002) + 1] > 0.0015
+
+
 def test_with_time_enough_the_steps_do_not_depend_on_the_limit():
-    assert paced(0.001, 200)[0] == paced(0.001, np.inf)[0] == [0.512 / 2**n for n in range(10)]
+    assert paced(0.001, 1000)[0] == paced(0.001, np.inf)[0] == [0.512 / 2**n for n in range(10)]
     assert paced(1, 60)[0] == [1]
 
 

@@ -7,6 +7,9 @@ from mtlib.schedule._search.clock import Clock
 
 LEAST_GAIN = 1.1  # the factor by which a step must be finer than the last
 SPARSE = 0.02  # a coarser front has so few points that even an unfinished step improves it
+# After a step of this many seconds, a halving can take several times what was foreseen. It must
+# then fit with that margin, and steps that are chosen to fit are a third of a halving at most.
+LONG, MARGIN = 10.0, 4
 
 
 def tolerances(wanted: float, clock: Clock) -> Iterator[float]:
@@ -24,11 +27,12 @@ def tolerances(wanted: float, clock: Clock) -> Iterator[float]:
         left = clock.limit - started
         if left <= 0 or (left < seconds and last < SPARSE):
             return
-        if planned and seconds * growth <= left:
+        margin, most = (MARGIN, 1 / 3) if seconds > LONG else (1, 1.0)
+        if planned and margin * seconds * growth <= left:
             step = planned.pop(0)
         else:
             planned = []
-            halvings = min(1.0, math.log(0.8 * left / seconds, growth))
+            halvings = min(most, math.log(0.8 * left / seconds, growth))
             step = max(1.01 * wanted, last / max(LEAST_GAIN, 2**halvings))
             if step >= last:
                 return
