@@ -23,6 +23,8 @@ def shutdown_periods(codes: Codes) -> tuple[int, ...]:
 
 def overload(machine: Machine, codes: Codes) -> str | None:
     """The first limit that a schedule breaks, in words."""
+    if machine.max_jobs is None and machine.max_work is None:
+        return None
     load = loads(job_sizes(machine.components), codes)
     for t, limit in np.argwhere(load > machine._limits * LEEWAY):
         jobs, work = load[t]

@@ -108,6 +108,8 @@ class Machine:
     @property
     def has_limits(self) -> bool:
         """Whether `max_jobs` or `max_work` is low enough for some schedule to break it."""
+        if self.max_jobs is None and self.max_work is None:
+            return False
         heaviest = job_sizes(self.components).max(axis=1).sum(axis=0)
         return bool((heaviest > self._limits * LEEWAY).any())
 
