@@ -1,4 +1,4 @@
-"""The two errors that mtlib raises, and the checks of arguments that raise the first."""
+"""The errors that mtlib raises, and the checks of arguments that raise them."""
 
 import math
 from collections.abc import Collection
@@ -8,6 +8,14 @@ from numbers import Real
 
 class InputError(ValueError):
     """A value, a name or a file is not what the model needs. The message names the cause."""
+
+
+class NoSuchColumn(InputError):
+    """An entry of `columns` does not suit this table, though it may suit another."""
+
+    def __init__(self, message: str, name: str = "") -> None:
+        super().__init__(message)
+        self.name = name
 
 
 class InfeasibleError(ValueError):

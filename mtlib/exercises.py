@@ -15,7 +15,7 @@ from mtlib import show
 from mtlib.errors import InputError, one_of
 from mtlib.papers import PAPERS
 from mtlib.papers.exercise import Exercise
-from mtlib.result import listing
+from mtlib.wording import listing
 
 __all__ = ["check", "require"]
 

@@ -34,11 +34,6 @@ def readable(value: Any, digits: int = 6) -> str:
     return "none" if value is None else str(value)
 
 
-def listing(words: Sequence[str], last: str = "and") -> str:
-    """Words as a sentence lists them: ``a, b and c``."""
-    return f"{', '.join(words[:-1])} {last} {words[-1]}" if len(words) > 1 else "".join(words)
-
-
 class Advice(str):
     """A recommendation. It carries what must be said beside it, wherever it is shown."""
 

@@ -16,7 +16,7 @@ SOURCES = {
     for path in (ROOT / "mtlib").rglob("*.py")
 }
 
-BASE = {"errors", "result"}
+BASE = {"errors", "result", "wording"}
 MODELS = {"lifetime", "ahp", "goals", "replacement", "spares", "intervals", "imperfect_pm"}
 MODELS |= {"schedule", "resources"}
 DATA = {"tables", "fit"}

@@ -24,8 +24,9 @@ from pydantic import (
 from mtlib.errors import InputError, one_of
 from mtlib.papers import times
 from mtlib.papers import values as text_values
-from mtlib.result import Advice, Exhibit, Result, listing, readable
+from mtlib.result import Advice, Exhibit, Result, readable
 from mtlib.tables.units import SECONDS, usual_name
+from mtlib.wording import listing
 
 __all__ = ["Case"]
 

@@ -9,8 +9,8 @@ from typing import Any, TypeVar
 import pandas as pd
 
 from mtlib import tables
+from mtlib.errors import NoSuchColumn
 from mtlib.papers.case import Case, parameter
-from mtlib.tables._cells.table import NoSuchColumn
 
 __all__: list[str] = []
 

@@ -14,6 +14,7 @@ from mtlib.papers import fleet, past
 from mtlib.papers.case import parameter
 from mtlib.papers.records import UNPROVEN, FittedCase, leaves_wear_out_open
 from mtlib.result import Exhibit, Result, readable
+from mtlib.wording import some_of
 
 __all__: list[str] = []
 
@@ -150,7 +151,7 @@ class LifetimeCase(FittedCase):
         if len(names) < 2 or chosen >= {name.casefold() for name in names}:
             return ""
         return (
-            f"The log's components ({past.some_of(names)}) are taken as one kind of part, with "
+            f"The log's components ({some_of(names)}) are taken as one kind of part, with "
             "one life and one store. Choose one with where, or name them all there if they share "
             "a spare."
         )
@@ -174,7 +175,7 @@ class LifetimeCase(FittedCase):
             return ""
         names = (old["unit"] + " " + old["component"]).str.strip().replace("", "the part")
         return (
-            f"The log has {past.some_of(names)} in service at over twice the age of any part "
+            f"The log has {some_of(names)} in service at over twice the age of any part "
             "that came out. If a unit was scrapped, give it a row 'end': without one, the life "
             "looks too long and the fleet too large."
         )

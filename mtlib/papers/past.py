@@ -1,15 +1,14 @@
 """Set the advice beside a log: what really happened, and what falls due next."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 from scipy import special
 
-from mtlib.result import Exhibit, listing, readable
+from mtlib.result import Exhibit, readable
 from mtlib.tables import Log
 
 __all__: list[str] = []
@@ -114,13 +113,6 @@ def due(log: Log, due_age: ArrayLike, **more: ArrayLike) -> pd.DataFrame:
         table["due"] = dates(log.until, left)
     table["overdue"] = table["age"] > table["due_at_age"]
     return table.iloc[np.lexsort([-table["age"], left])].reset_index(drop=True)
-
-
-def some_of(names: Iterable[Any], most: int = 4) -> str:
-    """Names for a sentence. Of a long list, the rest are counted."""
-    listed = list(map(str, names))
-    cut = len(listed) > most
-    return listing([*listed[: most - 1], f"{len(listed) - most + 1:,} more"] if cut else listed)
 
 
 def start_of_last_part(log: Log) -> pd.Timestamp:

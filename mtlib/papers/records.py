@@ -12,8 +12,9 @@ from mtlib import fit
 from mtlib.errors import InfeasibleError, InputError
 from mtlib.papers.case import parameter
 from mtlib.papers.files import RECORD_OPTIONS, RecordsCase
-from mtlib.result import Result, listing, readable
+from mtlib.result import Result, readable
 from mtlib.tables.units import SECONDS, is_unit, usual_name
+from mtlib.wording import listing
 
 __all__: list[str] = []
 

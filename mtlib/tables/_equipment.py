@@ -12,7 +12,8 @@ from mtlib.errors import InputError
 from mtlib.tables._cells import values
 from mtlib.tables._cells.headings import Column, key, readings, words
 from mtlib.tables._cells.table import FilePath, Table
-from mtlib.tables.numbers import shown, written
+from mtlib.tables.numbers import written
+from mtlib.wording import shown
 
 
 def _optional(name: str, kind: Any = "number", *aliases: str) -> Column:

@@ -8,6 +8,7 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 from mtlib.errors import InputError
+from mtlib.wording import shown
 
 __all__: list[str] = []
 
@@ -116,9 +117,3 @@ class Numbers:
                 "thousands separator, or with a fourth decimal place"
             )
         return values[self.mark] / 100 if sign == "%" else values[self.mark]
-
-
-def shown(cell: object) -> str:
-    """A cell as it is quoted in a message."""
-    text = str(cell)
-    return repr(text if len(text) <= 60 else text[:57] + "...")

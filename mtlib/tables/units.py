@@ -7,7 +7,8 @@ from functools import lru_cache
 from typing import Any
 
 from mtlib.errors import InputError
-from mtlib.tables.numbers import Numbers, shown, written
+from mtlib.tables.numbers import Numbers, written
+from mtlib.wording import shown
 
 __all__: list[str] = []
 

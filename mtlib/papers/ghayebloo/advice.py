@@ -4,7 +4,8 @@ import math
 
 from mtlib.resources import Aims, Plan, Plant
 from mtlib.resources.plant import ACTIVITIES
-from mtlib.result import listing, readable
+from mtlib.result import readable
+from mtlib.wording import listing
 
 __all__: list[str] = []
 

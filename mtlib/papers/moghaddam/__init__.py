@@ -18,8 +18,9 @@ from mtlib.papers import past
 from mtlib.papers.moghaddam import compromise, limits, report, years
 from mtlib.papers.moghaddam.compromise import OBJECTIVES, FrontAnswer
 from mtlib.papers.moghaddam.plant import PlantCase
-from mtlib.result import Exhibit, Result, listing, readable
+from mtlib.result import Exhibit, Result, readable
 from mtlib.schedule import Compromise, Evaluation, Front, Machine, Optimum
+from mtlib.wording import listing
 
 #: The seconds for each extra of a report: the chart, the alternatives, the fit's sensitivity.
 BRIEF = 3.0

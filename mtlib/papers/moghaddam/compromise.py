@@ -7,8 +7,9 @@ from dataclasses import dataclass
 import pandas as pd
 
 from mtlib import schedule
-from mtlib.result import listing, readable
+from mtlib.result import readable
 from mtlib.schedule import Evaluation, Front
+from mtlib.wording import listing
 
 __all__: list[str] = []
 

@@ -5,11 +5,11 @@ from typing import Any
 
 from mtlib.errors import InputError
 from mtlib.papers import values
-from mtlib.papers.past import some_of
-from mtlib.result import listing, readable
+from mtlib.result import readable
 from mtlib.schedule import Machine, Optimum
 from mtlib.schedule.checks import MAX_PERIODS, by_period, checked_limit
 from mtlib.schedule.machine import LEEWAY, LIMITS
+from mtlib.wording import listing, some_of
 
 __all__: list[str] = []
 

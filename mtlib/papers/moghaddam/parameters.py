@@ -13,7 +13,7 @@ from mtlib.papers.case import parameter
 from mtlib.papers.moghaddam import limits
 from mtlib.papers.moghaddam.compromise import OBJECTIVES
 from mtlib.papers.repairs import RepairsCase
-from mtlib.result import listing
+from mtlib.wording import listing
 
 __all__: list[str] = []
 

@@ -11,11 +11,11 @@ from mtlib import fit, papers, tables
 from mtlib.errors import InputError, one_of
 from mtlib.papers import past, records
 from mtlib.papers.moghaddam.parameters import Parameters
-from mtlib.papers.past import some_of
 from mtlib.papers.repairs import current
 from mtlib.result import readable
 from mtlib.schedule import Machine
 from mtlib.tables.units import usual_name
+from mtlib.wording import some_of
 
 __all__: list[str] = []
 

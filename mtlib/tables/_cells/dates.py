@@ -8,7 +8,7 @@ from typing import Any
 from dateutil import parser
 
 from mtlib.errors import InputError
-from mtlib.tables.numbers import shown
+from mtlib.wording import shown
 
 _NUMERIC = re.compile(
     r"(?:(?i:mon|tue|wed|thu|fri|sat|sun)[a-z]*[., ]+)?"

@@ -11,7 +11,8 @@ from typing import Any
 from mtlib.errors import InputError
 from mtlib.tables import units
 from mtlib.tables._cells.grid import SPACES, CellGrid, Row
-from mtlib.tables._cells.headings import UNIT, Column, key, locate, option, readings
+from mtlib.tables._cells.headings import UNIT, Column, key, locate, readings
+from mtlib.wording import option
 
 HEADER_ROWS = 100
 _FIGURES = re.compile(r"\W*\d[\d\W]*(?:[eE][+-]?\d+)?|\d{4}-\d\d-\d\dT.*|\d\d?\W\w{3,9}\W+\d{2,4}")

@@ -1,13 +1,11 @@
 """Describe a table's columns, and read their headings."""
 
-import json
 import re
-import shlex
 import unicodedata
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Any, Literal
+from typing import Literal
 
 from mtlib.tables.units import SPELT
 
@@ -106,23 +104,3 @@ def heading_for(headings: Sequence[str], position: int) -> str:
     """What a user types to name a column: its heading or, if that would not find it, its number."""
     title = headings[position] if position < len(headings) else ""
     return title if title and locate(headings, title) == position else str(position + 1)
-
-
-def option(name: str, value: Any) -> str:
-    """A parameter as it is typed on a command line, quoted so that a shell changes nothing."""
-    text = _pairs(value) if isinstance(value, Mapping) else str(value)
-    if re.fullmatch(r"\w[\w.-]*", text):
-        return f"-p {name} {text}"
-    return f"-p {name} " + (shlex.quote(text) if re.search(r'[$"`!\\]', text) else f'"{text}"')
-
-
-def _pairs(mapping: Mapping[str, Any]) -> str:
-    """A mapping as ``a=1, b=2`` or, where that could be misread, in braces."""
-    pairs = [
-        (name, value)
-        for name, values in mapping.items()
-        for value in (values if isinstance(values, list | tuple) else [values])
-    ]
-    if any(re.search(r"""[,;=\n]|^[{['"]""", text) for pair in pairs for text in pair):
-        return json.dumps(mapping, ensure_ascii=False)
-    return ", ".join(f"{name}={value}" for name, value in pairs)

@@ -13,7 +13,7 @@ from mtlib.errors import InputError
 from mtlib.tables._cells.grid import MAX_BYTES, Row
 from mtlib.tables._cells.table import FilePath, Table, as_text
 from mtlib.tables._profile import Indices, Profile, plain
-from mtlib.tables.numbers import shown
+from mtlib.wording import shown
 
 T = TypeVar("T")
 

@@ -7,24 +7,16 @@ from difflib import get_close_matches
 from functools import cached_property
 from typing import Any, NoReturn, Self
 
-from mtlib.errors import InputError, one_of
+from mtlib.errors import InputError, NoSuchColumn, one_of
 from mtlib.tables._cells import summaries
 from mtlib.tables._cells.dates import Dates
 from mtlib.tables._cells.grid import Row, grids
 from mtlib.tables._cells.header import Wanted, find, holds_numbers, holds_units
-from mtlib.tables._cells.headings import Column, heading_for, key, option, readings
+from mtlib.tables._cells.headings import Column, heading_for, key, readings
 from mtlib.tables._cells.workbook import Unsaved
-from mtlib.tables.numbers import shown
+from mtlib.wording import option, shown
 
 FilePath = str | os.PathLike[str]
-
-
-class NoSuchColumn(InputError):
-    """An entry of `columns` does not suit this table, though it may suit another."""
-
-    def __init__(self, message: str, name: str = "") -> None:
-        super().__init__(message)
-        self.name = name
 
 
 def our_names(columns: Any, known: Iterable[Column]) -> dict[str, str]:

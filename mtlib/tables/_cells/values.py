@@ -16,7 +16,8 @@ from mtlib.tables._cells.grid import SPACES
 from mtlib.tables._cells.headings import Column, key, readings, spelling
 from mtlib.tables._cells.table import Table, as_text
 from mtlib.tables._cells.workbook import Unsaved
-from mtlib.tables.numbers import Numbers, shown
+from mtlib.tables.numbers import Numbers
+from mtlib.wording import shown
 
 _SPLIT = re.compile(r"(?<![\w.])\d{1,2},\d{3}(?!\w)")
 _MULTIPLE = re.compile(r"000|thousand|million|\b[km] ?(?=usd|eur|gbp|[$€£¥])|(?<=[$€£¥]) ?[km]\b")

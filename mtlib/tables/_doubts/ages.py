@@ -18,8 +18,7 @@ from mtlib.tables._reading.roles import STATUS
 from mtlib.tables._records.log import DAY, OWNERS, Moments, seconds
 from mtlib.tables._records.make import Made
 from mtlib.tables._vocabulary import Event
-from mtlib.tables._wording import counted, rows_in_words
-from mtlib.tables.numbers import shown
+from mtlib.wording import counted, rows_in_words, shown
 
 #: The chance that sound records raise one of these doubts.
 _LEVEL = 0.005

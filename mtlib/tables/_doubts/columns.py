@@ -6,7 +6,6 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from mtlib.result import listing
 from mtlib.tables import _vocabulary as v
 from mtlib.tables import units
 from mtlib.tables._cells.table import as_text
@@ -18,7 +17,7 @@ from mtlib.tables._reading.evidence import FEW, sounds_like_status
 from mtlib.tables._reading.roles import STATUS, TELLING
 from mtlib.tables._reading.value import OTHER, Reading
 from mtlib.tables._vocabulary import Event
-from mtlib.tables.numbers import shown
+from mtlib.wording import listing, shown
 
 
 def doubts(d: Draft, reading: Reading) -> Iterator[Doubt]:

@@ -4,7 +4,7 @@ import copy
 from collections.abc import Callable, Mapping
 from typing import Any, Self
 
-from mtlib.tables._cells.headings import Column, option
+from mtlib.tables._cells.headings import Column
 from mtlib.tables._cells.source import Source
 from mtlib.tables._profile import Profile, plain
 from mtlib.tables._reading import naming
@@ -12,6 +12,7 @@ from mtlib.tables._reading.options import OPEN, Options
 from mtlib.tables._reading.roles import LAYOUT, ROLES, STATUS
 from mtlib.tables._reading.value import Word
 from mtlib.tables._vocabulary import Event
+from mtlib.wording import option
 
 
 class Remedy(dict[str, Any]):

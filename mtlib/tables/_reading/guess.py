@@ -3,10 +3,10 @@
 import os
 from functools import lru_cache
 
-from mtlib.errors import InputError
+from mtlib.errors import InputError, NoSuchColumn
 from mtlib.tables._cells.headings import locate
 from mtlib.tables._cells.source import Source, fingerprint
-from mtlib.tables._cells.table import FilePath, NoSuchColumn, Table
+from mtlib.tables._cells.table import FilePath, Table
 from mtlib.tables._reading import questions, rules, words
 from mtlib.tables._reading.draft import Draft
 from mtlib.tables._reading.options import Options

@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 from datetime import date
 from typing import Any
 
-from mtlib.errors import InputError, number, one_of
+from mtlib.errors import InputError, NoSuchColumn, number, one_of
 from mtlib.tables._cells.headings import Column
-from mtlib.tables._cells.table import NoSuchColumn, our_names
+from mtlib.tables._cells.table import our_names
 from mtlib.tables._reading.roles import ROLES
 from mtlib.tables._vocabulary import Event
 

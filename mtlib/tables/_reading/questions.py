@@ -5,7 +5,6 @@ from itertools import permutations, product
 
 import numpy as np
 
-from mtlib.result import listing
 from mtlib.tables import _vocabulary as vocabulary
 from mtlib.tables._cells.table import as_text
 from mtlib.tables._profile import ABSENT, BLANK, Profile, plain
@@ -14,8 +13,7 @@ from mtlib.tables._reading.draft import Draft
 from mtlib.tables._reading.roles import LAYOUT, STATUS, TELLING
 from mtlib.tables._reading.value import OTHER, Question, Word
 from mtlib.tables._vocabulary import FAILURES, Event
-from mtlib.tables._wording import LISTED, counted, rows_in_words, some
-from mtlib.tables.numbers import shown
+from mtlib.wording import LISTED, counted, listing, rows_in_words, shown, some
 
 _GLOSS = {
     Event.FAILURE: "a failure",

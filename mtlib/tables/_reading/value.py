@@ -14,8 +14,7 @@ from mtlib.tables._cells.headings import heading_for
 from mtlib.tables._reading.options import OPEN, Options
 from mtlib.tables._reading.roles import STATUS
 from mtlib.tables._vocabulary import Event
-from mtlib.tables._wording import counted, some
-from mtlib.tables.numbers import shown
+from mtlib.wording import counted, shown, some
 
 #: In `events`, every cell of the status that is not named.
 OTHER = "(other)"

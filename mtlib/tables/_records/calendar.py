@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 
 from mtlib.errors import InputError
-from mtlib.result import listing
 from mtlib.tables import units
 from mtlib.tables._cells.dates import Dates
 from mtlib.tables._cells.source import Source
@@ -14,6 +13,7 @@ from mtlib.tables._reading import words
 from mtlib.tables._reading.value import Reading
 from mtlib.tables._records import columns
 from mtlib.tables._vocabulary import Event
+from mtlib.wording import listing
 
 
 class Calendar(NamedTuple):
