@@ -189,7 +189,7 @@ class RecordsCase(TableCase):
 
     def _fit_warnings(self) -> list[str]:
         """The reader's warnings and those of each fit, by how far they would move the fit."""
-        from mtlib.fit._checks.ranking import ranked  # SciPy, which reading alone does not need
+        from mtlib.papers.ranking import ranked  # SciPy, which reading alone does not need
 
         if self.records is None:
             return []

@@ -2,7 +2,7 @@
 
 Every table is first read as cells, in `_cells`. Records of failures take two more steps. `_reading`
 guesses which column is which and what each word means, and states that as a `Reading`, which the
-user can correct. `_records` then makes lives or histories from it, with no guesses. `_doubts` says
+user can correct. `_records` then makes lives or histories from it, with no guesses. `_checks` says
 what could still be wrong.
 """
 

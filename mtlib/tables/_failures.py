@@ -10,7 +10,7 @@ import pandas as pd
 
 from mtlib.errors import InputError
 from mtlib.tables._cells.table import FilePath
-from mtlib.tables._doubts import ages, columns
+from mtlib.tables._checks import ages, columns
 from mtlib.tables._log import Log
 from mtlib.tables._reading.draft import Draft
 from mtlib.tables._reading.evidence import named_units, sounds_like_status

@@ -9,8 +9,8 @@ from mtlib.fit._checks import columns, differences
 from mtlib.fit._checks.columns import Factor
 from mtlib.fit._lives import Codes, Histories, Lives
 from mtlib.fit._rows import Rows
-from mtlib.tables._doubts.doubt import Doubt
 from mtlib.tables._reading.draft import Remedy
+from mtlib.tables.warnings import RecordsWarning
 
 #: The `columns` and the `where` that the table was read with, which a remedy must keep; and under
 #: ``statuses``, how to read each column that may be the status as such.
@@ -44,7 +44,7 @@ def _of_lives(column: Factor, lives: Lives, read: Given) -> str | None:
         if (code := differences.mode(lives, column.codes)) is None:
             return None
         remedy = Remedy({} if column.name == "mode" else naming, failure_mode=column.cell(code))
-        return Doubt(
+        return RecordsWarning(
             f"Column {column.heading!r} holds failure modes that come at clearly different ages, "
             "so one life describes none of them. Fit the mode that replacement prevents, such as "
             f"with {remedy}.{_if_a_status(column, read)}",
@@ -56,7 +56,7 @@ def _of_lives(column: Factor, lives: Lives, read: Given) -> str | None:
     warning = _split(column, lives, read, "lives", grouped, measured)
     if warning and lives.failed.all() and not column.names_parts and not column.numeric:
         more = f"If it is the mode of failure, use {naming} and -p failure_mode instead."
-        return Doubt(f"{warning} {more}", warning.instead, warning.then)
+        return RecordsWarning(f"{warning} {more}", warning.instead, warning.then)
     return warning
 
 
@@ -80,7 +80,7 @@ def _of_histories(column: Factor, lives: Lives, units: Codes, read: Given) -> st
         return _split(rowwise, lives, read, "histories", grouped, measured, units)
     if column.numeric or (code := differences.mode(lives, column.codes)) is None:
         return None
-    return Doubt(
+    return RecordsWarning(
         f"Column {column.heading!r} holds kinds of failure that come at clearly different ages, so "
         "one power law describes none of them. Fit one kind at a time, such as with "
         f"{where(column.heading, column.cell(code), read)}, and give each unit's end of "
@@ -97,7 +97,7 @@ def _split(
     grouped: bool,
     measured: bool,
     units: Codes | None = None,
-) -> Doubt | None:
+) -> RecordsWarning | None:
     """The warning for a column that describes the units, if it splits them."""
     codes = column.codes
     if column.values.size == 1 and not column.numeric:  # a mark on some rows, and blank on the rest
@@ -106,7 +106,7 @@ def _split(
     lives, codes, units = lives.take(given), codes[given], None if units is None else units[given]
     if grouped and (code := differences.group(lives, codes, units)) is not None:
         remedy = where(column.heading, column.cell(min(code, column.values.size - 1)), read)
-        return Doubt(
+        return RecordsWarning(
             f"Column {column.heading!r} splits the {records} into groups that clearly differ, so "
             f"one fit describes none of them. Fit one group at a time, such as with {remedy}."
             f"{_if_a_status(column, read)}",
@@ -119,13 +119,13 @@ def _split(
             f"{'sooner' if rising > 0 else 'later'} as it rises, so one fit describes only the mix."
         )
         if not grouped:
-            return Doubt(
+            return RecordsWarning(
                 f"{text} Mark the rows that are like your case with yes in a new column, say "
                 f"'alike', and fit them with {where('alike', 'yes', read)}."
             )
         remedy = where(column.heading, column.cell(int(np.bincount(codes).argmax())), read)
         text += f" Fit the rows that are like your case, such as with {remedy}."
-        return Doubt(text, remedy, "For those rows")
+        return RecordsWarning(text, remedy, "For those rows")
     return None
 
 

@@ -9,7 +9,6 @@ import pandas as pd
 from mtlib.tables import _vocabulary as v
 from mtlib.tables import units
 from mtlib.tables._cells.table import as_text
-from mtlib.tables._doubts.doubt import Doubt
 from mtlib.tables._profile import BLANK, RANGE, Profile, plain
 from mtlib.tables._reading import evidence, questions
 from mtlib.tables._reading.draft import Draft, Remedy
@@ -17,10 +16,11 @@ from mtlib.tables._reading.evidence import FEW, sounds_like_status
 from mtlib.tables._reading.roles import STATUS, TELLING
 from mtlib.tables._reading.value import OTHER, Reading
 from mtlib.tables._vocabulary import Event
+from mtlib.tables.warnings import RecordsWarning
 from mtlib.wording import listing, shown
 
 
-def doubts(d: Draft, reading: Reading) -> Iterator[Doubt]:
+def doubts(d: Draft, reading: Reading) -> Iterator[RecordsWarning]:
     """Every doubt of this kind. The draft is over the rows that were read."""
     unused = [d.source.profile(position) for position in reading.unused]
     yield from _options(d, reading)
@@ -30,22 +30,22 @@ def doubts(d: Draft, reading: Reading) -> Iterator[Doubt]:
         yield from rule(d, unused)
 
 
-def _options(d: Draft, reading: Reading) -> Iterator[Doubt]:
+def _options(d: Draft, reading: Reading) -> Iterator[RecordsWarning]:
     """What the user gave may have no effect, or may select on the outcome."""
     options = d.options
     if options.observed_until is not None and not reading.period:
-        yield Doubt("observed_until is given, but is not used: these are ages, not dates.")
+        yield RecordsWarning("observed_until is given, but is not used: these are ages, not dates.")
     if options.merge_within and not d.is_log:
-        yield Doubt("merge_within is given, but is not used: these records are no log.")
+        yield RecordsWarning("merge_within is given, but is not used: these records are no log.")
     if absent := [shown(entry) for entry in options.events if entry not in d.placed.places]:
-        yield Doubt(f"events names {listing(absent)}, which no cell has.", likely=False)
+        yield RecordsWarning(f"events names {listing(absent)}, which no cell has.", likely=False)
     for heading, (position, cells) in zip(options.where, reading.where.items(), strict=False):
         wanted = {plain(cell) for cell in cells}
         words = [w for w in reading.words if w.position == position and w.cell != OTHER]
         lost = [w.cell for w in words if w.meaning not in (None, Event.IGNORE)]
         if lost := [shown(cell) for cell in lost if plain(cell) not in wanted]:
             rest = {other: each for other, each in options.where.items() if other != heading}
-            yield Doubt(
+            yield RecordsWarning(
                 f"where leaves out the rows with {listing(lost)} under {shown(heading)}. That "
                 "selects on the outcome, which biases the fit. Take that heading out of where, and "
                 "say in events what each word means.",
@@ -54,13 +54,13 @@ def _options(d: Draft, reading: Reading) -> Iterator[Doubt]:
             )
 
 
-def _assumed_words(d: Draft, reading: Reading) -> Iterator[Doubt]:
+def _assumed_words(d: Draft, reading: Reading) -> Iterator[RecordsWarning]:
     assumed = [w for w in reading.words if w.basis == "assumed" and w.rows]
     for position in dict.fromkeys(w.position for w in assumed):
         own = [w for w in assumed if w.position == position]
         said = listing([f"{shown(w.cell)} ({w.rows:,}) as {w.meaning}" for w in own[:FEW]])
         remedy = d.meaning(position, {w.cell: w.meaning for w in own[:FEW]})
-        yield Doubt(
+        yield RecordsWarning(
             f"Under {d.table.heading(position)}, some words were not known, and were taken by "
             f"their likeliest meaning: {said}. Confirm or correct that with {remedy}. "
             f"{questions.legend(d)}",
@@ -90,7 +90,7 @@ def _lacks_a_status(d: Draft, reading: Reading) -> bool:
     return bool(vague) and all(w.meaning is Event.FAILURE for w in words)
 
 
-def _status(d: Draft, reading: Reading) -> Iterator[Doubt]:
+def _status(d: Draft, reading: Reading) -> Iterator[RecordsWarning]:
     """Any column of a few repeated values may be the status or, in a log, say what was not done."""
     if found := perhaps_statuses(d, reading):
         yield _no_status(d, found)
@@ -99,7 +99,7 @@ def _status(d: Draft, reading: Reading) -> Iterator[Doubt]:
         if found := [p for p in found if _says_more(p, d)]:
             yield _not_done(d, found)
     elif d.has("removed") and _lacks_a_status(d, reading):
-        yield Doubt(
+        yield RecordsWarning(
             f"Every life that ends under {d.heading(d['removed'])} counts as a failure. If some "
             "parts were taken out unfailed, add a column 'status' that says so.",
             likely=False,
@@ -126,7 +126,7 @@ def _others(d: Draft, found: list[Profile]) -> str:
     return f" The same holds for {'; and for '.join(named)}." if named else ""
 
 
-def _no_status(d: Draft, found: list[Profile]) -> Doubt:
+def _no_status(d: Draft, found: list[Profile]) -> RecordsWarning:
     p, cells = found[0], questions.outcomes(d, found[0])
     rarest = BLANK if BLANK in cells else cells[-1]
     text = (
@@ -138,7 +138,7 @@ def _no_status(d: Draft, found: list[Profile]) -> Doubt:
         text += f" If every row is a failure, give {d.remedy(status=None)}."
     # A list of lives with a mode on each row is most often just what it seems.
     just_modes = p.says(v.MODE) and rarest != BLANK and not d.is_log
-    return Doubt(
+    return RecordsWarning(
         text,
         d.meaning(p.position, {OTHER: Event.FAILURE, rarest: Event.PLANNED}),
         f"If {shown(rarest)} is no failure",
@@ -146,11 +146,11 @@ def _no_status(d: Draft, found: list[Profile]) -> Doubt:
     )
 
 
-def _not_done(d: Draft, found: list[Profile]) -> Doubt:
+def _not_done(d: Draft, found: list[Profile]) -> RecordsWarning:
     found = sorted(found, key=lambda p: not (p.says(v.OUTCOME) or evidence.has_answers(p)))
     p, rarer = found[0], questions.commonest(found[0])[::-1]
     remedies = [d.meaning(p.position, {cell: Event.IGNORE}) for cell in rarer[:4]]
-    return Doubt(
+    return RecordsWarning(
         f"Every row is taken to have happened, but {d.heading(p)} has {questions.cells(p)}. If one "
         f"of those means that the work was not done, leave its rows out with "
         f"{listing(list(map(str, remedies)), 'or')}.{_others(d, found)}",
@@ -160,7 +160,7 @@ def _not_done(d: Draft, found: list[Profile]) -> Doubt:
     )
 
 
-def _units(d: Draft, unused: list[Profile]) -> Iterator[Doubt]:
+def _units(d: Draft, unused: list[Profile]) -> Iterator[RecordsWarning]:
     """An unused column may tell apart the units that are taken as one."""
     pooled = d.is_log or (not d.of_lives and (d.has("gap") or not d.has(*STATUS)))
     numbered = [p for p in unused if p.amounts and p.repeats and p.like_serials and not p.unit]
@@ -170,10 +170,12 @@ def _units(d: Draft, unused: list[Profile]) -> Iterator[Doubt]:
     if pooled and d.is_open("unit") and found:
         ways = [f"If {d.heading(p)} names the units, give {d.remedy(unit=p)}." for p in found]
         text = f"The rows are taken as one unit's history. {' '.join(ways)}"
-        yield Doubt(f"{text} If they are, give {d.remedy(unit=None)}.", d.remedy(unit=found[0]))
+        yield RecordsWarning(
+            f"{text} If they are, give {d.remedy(unit=None)}.", d.remedy(unit=found[0])
+        )
 
 
-def _parts(d: Draft, unused: list[Profile]) -> Iterator[Doubt]:
+def _parts(d: Draft, unused: list[Profile]) -> Iterator[RecordsWarning]:
     """In a log, an unused column may tell apart the parts of a unit."""
     if not d.is_log or d.is_open("unit"):
         return
@@ -183,7 +185,7 @@ def _parts(d: Draft, unused: list[Profile]) -> Iterator[Doubt]:
             continue
         if p.says(v.PLACE):
             remedy = Remedy(where={**d.options.where, p.heading: as_text(p.distinct[0])})
-            yield Doubt(
+            yield RecordsWarning(
                 f"Rows that differ under {d.heading(p)} are taken to be about the same part. If "
                 f"they are not, select one, as with {remedy}, or give each part its own name.",
                 remedy,
@@ -196,18 +198,18 @@ def _parts(d: Draft, unused: list[Profile]) -> Iterator[Doubt]:
         text = "Every row of a unit is taken to be about the same part."
         ways = [f"If {d.heading(p)} names the part, give {d.remedy(component=p)}." for p in found]
         even = [d.remedy(component=p) for p in found if ratios[p] < 0.8]
-        yield Doubt(" ".join([text, *ways]), even[0] if even else None, likely=bool(even))
+        yield RecordsWarning(" ".join([text, *ways]), even[0] if even else None, likely=bool(even))
 
 
-def _counts(d: Draft, unused: list[Profile]) -> Iterator[Doubt]:
+def _counts(d: Draft, unused: list[Profile]) -> Iterator[RecordsWarning]:
     if not d.is_open("count", "failure_count", "date", "meter"):
         return
     for p in (p for p in unused if _may_count(d, p)):
         text = f"Column {d.heading(p)} may say how many times each row counts."
-        yield Doubt(f"{text} If it does, give {d.remedy(count=p)}.", d.remedy(count=p))
+        yield RecordsWarning(f"{text} If it does, give {d.remedy(count=p)}.", d.remedy(count=p))
     for p in (p for p in unused if p.says(r"cum\w* fail\w*") and p.whole):
         if np.any(np.diff(p.numbers) > 1):
-            yield Doubt(
+            yield RecordsWarning(
                 f"Each row counts once, though {d.heading(p)} rises by more. Add a column 'count' "
                 "with the failures of each row."
             )
@@ -228,11 +230,11 @@ def _may_count(d: Draft, p: Profile) -> bool:
     return p.like_counts and not p.says(v.NOT_A_LIFE) and (plural or np.mean(p.numbers == 1) >= 0.4)
 
 
-def _other_ages(d: Draft, unused: list[Profile]) -> Iterator[Doubt]:
+def _other_ages(d: Draft, unused: list[Profile]) -> Iterator[RecordsWarning]:
     """Another column of ages may be a truncation, the entry, the end, or the life itself."""
     for p in [p for p in unused if p.says(r"trunc\w*|tr") and p.amounts][:1]:
         if not (d.has("entry") and p.says("code|type")):
-            yield Doubt(
+            yield RecordsWarning(
                 f"Column {d.heading(p)} looks like a truncation that the fit does not allow for. "
                 "If lives were recorded only when they ended before that age, the true life is "
                 "longer than the fitted one."
@@ -251,17 +253,21 @@ def _other_ages(d: Draft, unused: list[Profile]) -> Iterator[Doubt]:
             if d.of_lives or p.is_an_age(v.START):
                 text = f"Column {heading} may hold the ages at which observation began. If so, give"
                 entry = d.remedy(entry=p)
-                yield Doubt(f"{text} {entry}; if not, {d.remedy(entry=None)}.", entry, likely=False)
+                yield RecordsWarning(
+                    f"{text} {entry}; if not, {d.remedy(entry=None)}.", entry, likely=False
+                )
         elif not d.of_lives:
             if ages.never_exceeds(p) and p.repeats and d.is_open("end") and not d.has(*STATUS):
                 text = "Observation ends at each unit's last failure. If it ended at the age under"
-                yield Doubt(f"{text} {heading}, give {d.remedy(end=p)}.", d.remedy(end=p))
+                yield RecordsWarning(f"{text} {heading}, give {d.remedy(end=p)}.", d.remedy(end=p))
         elif p.like_ages and ages.words == ["age"] and len(p.distinct) > 1:
             text = f"The ages are read from {d.heading(ages)}. If they are under {heading}, give"
-            yield Doubt(f"{text} {d.remedy(**{role: p})}.", d.remedy(**{role: p}), likely=False)
+            yield RecordsWarning(
+                f"{text} {d.remedy(**{role: p})}.", d.remedy(**{role: p}), likely=False
+            )
 
 
-def _unused_numbers(d: Draft, unused: list[Profile]) -> Iterator[Doubt]:
+def _unused_numbers(d: Draft, unused: list[Profile]) -> Iterator[RecordsWarning]:
     """Most of the numbers that are of the ages' size may have gone unread."""
     role = next((role for role in ("time", "gap") if d.has(role)), None)
     if not role or not (ages := d[role]).present.size or not d.is_open("last_age"):
@@ -279,26 +285,30 @@ def _unused_numbers(d: Draft, unused: list[Profile]) -> Iterator[Doubt]:
     if [p.position - ages.position for p in alike] == list(range(1, len(alike) + 1)):
         remedy = d.remedy(**{role: ages}, last_age=alike[-1])
         blank = any(p.has_blanks or not re.search(r"[^\W\d]", p.heading) for p in alike)
-        yield Doubt(f"{text} If each row is a list of ages, give {remedy}.", remedy, likely=blank)
+        yield RecordsWarning(
+            f"{text} If each row is a list of ages, give {remedy}.", remedy, likely=blank
+        )
     else:
-        yield Doubt(f"{text} If they are ages too, give each a row of its own.", likely=False)
+        yield RecordsWarning(
+            f"{text} If they are ages too, give each a row of its own.", likely=False
+        )
 
 
-def _guessed_bounds(d: Draft, unused: list[Profile]) -> Iterator[Doubt]:
+def _guessed_bounds(d: Draft, unused: list[Profile]) -> Iterator[RecordsWarning]:
     """Two layouts look just like two others."""
     stated = set() if d.options.pinned else d.options.named.keys()
     guessed = d.roles.keys() - stated
     if "entry" in guessed and d["entry"].is_an_age(v.START) and not d["entry"].says(v.ENTRY):
         ends = d.of_lives and d.has("time") and d["time"].is_an_age("end|stop")
         other = d.remedy(installed=d["entry"], removed=d["time"]) if ends else d.remedy(entry=None)
-        yield Doubt(
+        yield RecordsWarning(
             f"Column {d.heading(d['entry'])} is taken as the age at which observation began. If it "
             f"is the reading of a clock or a meter, give {other}.",
             other,
             likely=False,
         )
     if "failure_count" in guessed and d.has("time") and not d.has("upper"):
-        yield Doubt(
+        yield RecordsWarning(
             f"Column {d.heading(d['failure_count'])} is taken to count the failures at exactly "
             "each age. If they were only found then, having happened at any earlier age, give "
             f"{d.remedy(upper=d['time'])}.",
@@ -306,7 +316,7 @@ def _guessed_bounds(d: Draft, unused: list[Profile]) -> Iterator[Doubt]:
             likely=False,
         )
     if d.has("failure_count") and d.is_open("count", "suspension_count") and unused:
-        yield Doubt(
+        yield RecordsWarning(
             "No column is known to count survivors, so every part is taken to have failed. If one "
             "does, name it as suspension_count in columns."
         )

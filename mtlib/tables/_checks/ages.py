@@ -10,7 +10,6 @@ import pandas as pd
 from mtlib.result import readable
 from mtlib.tables import _vocabulary as v
 from mtlib.tables._cells.table import as_text
-from mtlib.tables._doubts.doubt import Doubt
 from mtlib.tables._profile import Floats, Indices, Profile
 from mtlib.tables._reading import evidence
 from mtlib.tables._reading.draft import Draft, Remedy
@@ -18,6 +17,7 @@ from mtlib.tables._reading.roles import STATUS
 from mtlib.tables._records.log import DAY, OWNERS, Moments, seconds
 from mtlib.tables._records.make import Made
 from mtlib.tables._vocabulary import Event
+from mtlib.tables.warnings import RecordsWarning
 from mtlib.wording import counted, rows_in_words, shown
 
 #: The chance that sound records raise one of these doubts.
@@ -28,7 +28,7 @@ _FAR = 30
 _SHORT = 0.15
 
 
-def doubts(d: Draft, made: Made) -> Iterator[Doubt]:
+def doubts(d: Draft, made: Made) -> Iterator[RecordsWarning]:
     """Every doubt of this kind. The draft is over the rows that were read."""
     yield from _far_dates(d, made)
     yield from _later_date(d, made)
@@ -43,7 +43,7 @@ def _rows(d: Draft, indices: Indices) -> str:
     return rows_in_words(d.source.rows[index].number for index in indices)
 
 
-def _short_after_failures(d: Draft, moments: Moments, _: Made) -> Iterator[Doubt]:
+def _short_after_failures(d: Draft, moments: Moments, _: Made) -> Iterator[RecordsWarning]:
     """Rows very soon after failures may repeat or close them."""
     clock, row = moments.clock, moments.row
     lives = np.diff(clock) / (1 if d.has("meter") else DAY)
@@ -61,7 +61,7 @@ def _short_after_failures(d: Draft, moments: Moments, _: Made) -> Iterator[Doubt
         follows = own & np.r_[False, after] & np.roll(failures & ~own, 1)
         if follows.sum() == own.sum() and np.all(status.codes[rows] == code) and rows.size > 2:
             remedy = d.meaning(status.position, {as_text(status.values[code]): Event.IGNORE})
-    yield Doubt(
+    yield RecordsWarning(
         f"Some lives are far shorter than the rest: {_rows(d, rows)} "
         f"{'follows' if rows.size == 1 else 'follow'} a failure of the same part within "
         f"{span}. If such a row only repeats or closes that failure, give "
@@ -104,7 +104,7 @@ def _share_below(age: float, lives: Floats, steepest: float) -> float:
     return math.log(2) * (age / median) ** min(shape, steepest)
 
 
-def _far_dates(d: Draft, made: Made) -> Iterator[Doubt]:
+def _far_dates(d: Draft, made: Made) -> Iterator[RecordsWarning]:
     """A date far from all the others is an open order, a slip, or from before records were kept."""
     if not made.calendar:
         return
@@ -114,7 +114,7 @@ def _far_dates(d: Draft, made: Made) -> Iterator[Doubt]:
         whole, remedy = d.on(d.source.whole), Remedy(observed_until=f"{dates[-count - 1]:%Y-%m-%d}")
         dated = [whole[role].days for role in ("date", "installed", "removed") if d.has(role)]
         rows = np.flatnonzero(np.any(np.array(dated) > days[-count] - 1, axis=0))
-        yield Doubt(
+        yield RecordsWarning(
             f"A date lies far from all the others: in {_rows(whole, rows)} it is "
             f"{dates[-count]:%Y-%m-%d} or later, and the rest end on "
             f"{remedy['observed_until']}. Every part is taken to have run until then. If it is a "
@@ -126,7 +126,7 @@ def _far_dates(d: Draft, made: Made) -> Iterator[Doubt]:
     if count and (rows := np.flatnonzero(d["date"].days < days[count - 1] + 1)).size:
         cells = {as_text(cell) for cell in d["date"].values[d["date"].codes[rows]]}
         remedy = d.meaning(d["date"].position, dict.fromkeys(sorted(cells), Event.IGNORE))
-        yield Doubt(
+        yield RecordsWarning(
             f"A date lies far from all the others: in {_rows(d, rows)} it is "
             f"{dates[count - 1]:%Y-%m-%d} or earlier, and the rest begin on "
             f"{dates[count]:%Y-%m-%d}. If it is a slip, or failures went unrecorded in between, "
@@ -136,14 +136,14 @@ def _far_dates(d: Draft, made: Made) -> Iterator[Doubt]:
         )
 
 
-def _later_date(d: Draft, made: Made) -> Iterator[Doubt]:
+def _later_date(d: Draft, made: Made) -> Iterator[RecordsWarning]:
     """One date on every row, after all the others, may be when observation ended."""
     if not made.calendar or made.calendar.given or d.has("meter"):
         return
     for p in d.free(lambda p: p.dated and len(p.distinct) == 1):
         if (day := np.nanmax([0, *p.days])) * DAY > seconds(made.calendar.until):
             remedy = Remedy(observed_until=f"{pd.Timestamp(day, unit='D'):%Y-%m-%d}")
-            yield Doubt(
+            yield RecordsWarning(
                 f"Observation is taken to end on {made.calendar.until:%Y-%m-%d}, the last date of "
                 f"the records. If it went on to the date under {d.heading(p)}, give {remedy}.",
                 remedy,
@@ -171,7 +171,7 @@ def _outliers(days: Floats) -> int:
     return 0
 
 
-def _rising(d: Draft) -> Iterator[Doubt]:
+def _rising(d: Draft) -> Iterator[RecordsWarning]:
     """Ages that only rise within a unit may be a meter's readings."""
     if not (d.of_lives and d.is_open("meter")) or d.has("count", "entry", "lower", "failure_count"):
         return
@@ -191,7 +191,7 @@ def _rising(d: Draft) -> Iterator[Doubt]:
         remedy = d.remedy(meter=p, **({"unit": unit} if unit and not d.has("unit") else {}))
         within = f" within each {d.heading(unit)}" if unit else ""
         taken = "The ages follow from the dates" if d.has("date") else "Each is taken as a life"
-        yield Doubt(
+        yield RecordsWarning(
             f"The numbers under {d.heading(p)} only rise{within}, as a meter's readings do. "
             f"{taken}. If a life is the difference between two readings, give {remedy}; if not, "
             f"{d.remedy(meter=None)}.",
@@ -200,14 +200,14 @@ def _rising(d: Draft) -> Iterator[Doubt]:
         )
 
 
-def _overlapping(d: Draft) -> Iterator[Doubt]:
+def _overlapping(d: Draft) -> Iterator[RecordsWarning]:
     """Lives of one unit that all begin together may be its failures, beside the date of its own."""
     role = "date" if d.has("installed") and d["installed"].dated else "meter"
     if not (d.has("installed") and d.is_open(role) and evidence.units_recur(d)):
         return
     if d["installed"].is_fixed_by(owners := evidence.owners(d)) and 2 * owners.max() < owners.size:
         remedy = d.remedy(**{role: d["removed"]})
-        yield Doubt(
+        yield RecordsWarning(
             f"Each row is taken as a life from {d.heading(d['installed'])}, which is the same on "
             f"all of a unit's rows. If they are one part's events in turn, give {remedy}; if they "
             f"are different parts, {d.remedy(**{role: None})}.",
@@ -215,7 +215,7 @@ def _overlapping(d: Draft) -> Iterator[Doubt]:
         )
 
 
-def _falling(d: Draft) -> Iterator[Doubt]:
+def _falling(d: Draft) -> Iterator[RecordsWarning]:
     """The ages of a unit's repairs rise. If they often fall, they may be the times between."""
     if d.of_lives or not d.has("time") or not d.is_open("gap"):
         return
@@ -233,16 +233,18 @@ def _falling(d: Draft) -> Iterator[Doubt]:
         remedy = d.remedy(gap=ages)
         start = f"The ages under {d.heading(ages)} are not in order: see {_rows(d, rows)}."
         if often:
-            yield Doubt(
+            yield RecordsWarning(
                 f"{start} They are taken from new, but look like gaps. If they are the times "
                 f"between repairs, give {remedy}; if not, {d.remedy(gap=None)}.",
                 remedy,
             )
         else:
-            yield Doubt(f"{start} They were sorted. Check that none is mistyped.", likely=False)
+            yield RecordsWarning(
+                f"{start} They were sorted. Check that none is mistyped.", likely=False
+            )
 
 
-def _too_short(d: Draft) -> Iterator[Doubt]:
+def _too_short(d: Draft) -> Iterator[RecordsWarning]:
     """Beside dates, numbers far shorter than the time between them may be a job's length."""
 
     def short(p: Profile) -> bool:
@@ -250,7 +252,7 @@ def _too_short(d: Draft) -> Iterator[Doubt]:
 
     dated = evidence.dates_of(d)
     if dated and d.has("time") and d.is_open("date") and short(d["time"]):
-        yield Doubt(
+        yield RecordsWarning(
             f"The ages under {d.heading(d['time'])} are far shorter than the time between the "
             "dates. If they are the length of a job, and the file is a dated log, give "
             f"{d.remedy(date=dated)}; if not, {d.remedy(date=None)}.",
@@ -258,23 +260,23 @@ def _too_short(d: Draft) -> Iterator[Doubt]:
         )
 
 
-def _left_out(d: Draft, moments: Moments, made: Made) -> Iterator[Doubt]:
+def _left_out(d: Draft, moments: Moments, made: Made) -> Iterator[RecordsWarning]:
     """Say what a log holds that the records cannot."""
     row, failures = moments.row, moments.failure
     if (twice := failures > 1).any():
         when = "at one reading" if d.has("meter") else "on one date"
         text = f"Failures of one part {when} count once: see {_rows(d, row[twice])}."
-        yield Doubt(text, likely=False)
+        yield RecordsWarning(text, likely=False)
     back = (np.diff(moments.clock) < 0) & (np.diff(moments.part) == 0)
     if back.any():
-        yield Doubt(
+        yield RecordsWarning(
             f"The meter runs backwards in {_rows(d, row[1:][back])}, so the life that ends there "
             "is left out. If the meter was not changed, that reading or the one before is mistyped."
         )
     if not d.of_lives:
         kept = made.origin[made.frame["failed"].to_numpy()]
         if (lost := np.setdiff1d(row[failures > 0], kept)).size:
-            yield Doubt(
+            yield RecordsWarning(
                 "Failures with no row 'installed' before them have no age, and are left out: "
                 f"{_rows(d, lost)}."
             )
@@ -283,7 +285,7 @@ def _left_out(d: Draft, moments: Moments, made: Made) -> Iterator[Doubt]:
         yield from whole.once(name, lambda: _bare_units(d.on(whole)))
 
 
-def _bare_units(d: Draft) -> list[Doubt]:
+def _bare_units(d: Draft) -> list[RecordsWarning]:
     """Units that no row gives any part may have run without a failure, which matters to the fit."""
     unit, unnamed = d["unit"], d["component"].rows_with([""])
     bare = unnamed[~np.isin(unit.codes[unnamed], np.delete(unit.codes, unnamed))]
@@ -291,7 +293,7 @@ def _bare_units(d: Draft) -> list[Doubt]:
         return []
     name = shown(as_text(unit.values[unit.codes[bare[0]]]))
     return [
-        Doubt(
+        RecordsWarning(
             f"Some units, such as {name}, have no row that names a part, and are left out: "
             f"{_rows(d, bare)}. If they have the part, and it never failed, name it in those rows: "
             "without them the fitted life is too short."
@@ -299,14 +301,14 @@ def _bare_units(d: Draft) -> list[Doubt]:
     ]
 
 
-def _like_names(d: Draft, moments: Moments, _: Made) -> Iterator[Doubt]:
+def _like_names(d: Draft, moments: Moments, _: Made) -> Iterator[RecordsWarning]:
     """'P-101' and 'P101' may be one machine, whose history would be split in two."""
     for role in filter(d.has, OWNERS):
         first: dict[tuple[str, ...], str] = {}
         for text in map(as_text, d[role].distinct):
             other = first.setdefault(tuple(re.findall(r"\d+|[^\W\d_]", text.casefold())), text)
             if other != text:
-                yield Doubt(
+                yield RecordsWarning(
                     f"Under {d.heading(d[role])}, {shown(other)} and {shown(text)} are taken as "
                     "different. If they are one, spell them alike."
                 )

@@ -7,7 +7,7 @@ from typing import Any
 from mtlib.errors import InputError
 from mtlib.fit._fits import LifeFit, PowerLawFit
 from mtlib.result import readable
-from mtlib.tables._doubts.doubt import Doubt
+from mtlib.tables.warnings import RecordsWarning
 
 #: One fit under the name "", or one for each component.
 Fits = Mapping[str, LifeFit | PowerLawFit]
@@ -36,7 +36,7 @@ def ranked(doubts: Iterable[str], fits: Fits, refit: Callable[..., Fits]) -> lis
 def _weighed(warning: str, name: str, fits: Fits, refit: Callable[..., Fits]) -> tuple[float, str]:
     """What a warning counts for, and its text with the fit that would follow from it."""
     text = f"{name}: {warning}" if name else str(warning)
-    if not isinstance(warning, Doubt):
+    if not isinstance(warning, RecordsWarning):
         return _SYMPTOM, text
     try:
         others = refit(**warning.instead) if warning.instead else {}

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any, Self
 
 
-class Doubt(str):
+class RecordsWarning(str):
     """A warning. It carries how to read the file if it is right, so that it can be weighed."""
 
     #: The arguments of the reader that would change, if there are any.
