@@ -78,6 +78,15 @@ class Draft:
         """Whether each of these roles could still be given."""
         return self.lacks(*roles) and not self.denies(*roles)
 
+    def first_of(self, *roles: str) -> Profile | None:
+        """The column of the first of these roles that has one."""
+        return next((self[role] for role in roles if self.has(role)), None)
+
+    @property
+    def statuses(self) -> list[Profile]:
+        """The columns that say what each row records."""
+        return [self[role] for role in STATUS if self.has(role)]
+
     @property
     def is_log(self) -> bool:
         return self.has("date", "meter")
