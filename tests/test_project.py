@@ -57,7 +57,7 @@ def test_importing_the_models_loads_no_machinery():
 
 def test_no_two_classes_share_a_name():
     """Some did when they were released, and so must stay."""
-    released = {"Case": 1 + len(PAPERS), "Aims": 2, "Plan": 2}
+    released = {"Aims": 2, "Plan": 2}
     nodes = (node for tree in SOURCES.values() for node in ast.walk(tree))
     counts = Counter(node.name.lstrip("_") for node in nodes if isinstance(node, ast.ClassDef))
     assert {name: count for name, count in counts.items() if count > 1} == released

@@ -23,7 +23,7 @@ _BRIEF = 10.0  # seconds for the search that only explains a missed goal
 _YEAR = 365 * MINUTES["day"]
 
 
-class Case(TableCase):
+class GhayeblooCase(TableCase):
     """The parameters of `mtlib.resources`."""
 
     title = "How much labour, stock and preventive work a plant needs"
@@ -206,3 +206,7 @@ class Case(TableCase):
     @property
     def _knows_the_unit(self) -> bool:
         return "operating_time" in self._stated or "time_unit" in self.model_fields_set
+
+
+#: The name by which the notebooks and `mtlib.papers.case_class` know it.
+Case = GhayeblooCase

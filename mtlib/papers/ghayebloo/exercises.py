@@ -14,7 +14,7 @@ import pyomo.environ as pyo
 from mtlib import goals, resources
 from mtlib.goals import Goal
 from mtlib.papers.exercise import Exercise, Mistake
-from mtlib.papers.ghayebloo import Case
+from mtlib.papers.ghayebloo import GhayeblooCase
 from mtlib.resources.programme import programme
 
 __all__: list[str] = []
@@ -176,7 +176,7 @@ EXERCISES = {
 
 def _only(*names: str) -> resources.Plant:
     """The paper's plant, with only these machines."""
-    plant = Case().plant
+    plant = GhayeblooCase().plant
     machines, parts = (t[t["machine"].isin(names)] for t in (plant.machines, plant.spare_parts))
     return replace(plant, machines=machines, spare_parts=parts)
 

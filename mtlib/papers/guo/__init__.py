@@ -20,7 +20,7 @@ _NO_WEAR = "the equipment does not wear out"
 _WHOLE_LIVES = "as in the log, over whole lives"
 
 
-class Case(RepairsCase):
+class GuoCase(RepairsCase):
     """The parameters of `mtlib.imperfect_pm.optimal_plan`."""
 
     title = "How often to maintain, and when to replace"
@@ -268,3 +268,7 @@ class Case(RepairsCase):
                 "would take back more than its interval. Such a PM is taken to undo just that."
             )
         return found
+
+
+#: The name by which the notebooks and `mtlib.papers.case_class` know it.
+Case = GuoCase

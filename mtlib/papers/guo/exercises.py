@@ -14,7 +14,7 @@ import numpy as np
 from mtlib import imperfect_pm
 from mtlib.imperfect_pm import Equipment
 from mtlib.papers.exercise import Exercise, Mistake
-from mtlib.papers.guo import Case
+from mtlib.papers.guo import GuoCase
 
 _INTERVALS = np.geomspace(1, 50, 20_000)
 
@@ -209,17 +209,19 @@ EXERCISES = {
 
 
 def _no_pm() -> float:
-    equipment = Case(rate=0.004, shape=2.5).equipment
+    equipment = GuoCase(rate=0.004, shape=2.5).equipment
     return imperfect_pm.plans_by_count(equipment, 1, min_availability=0)["interval"][0]
 
 
 def _most_available() -> list[float]:
-    table = imperfect_pm.plans_by_count(Case(pm_time_step=0.08).equipment, 30, min_availability=0)
+    table = imperfect_pm.plans_by_count(
+        GuoCase(pm_time_step=0.08).equipment, 30, min_availability=0
+    )
     return [*table.drop(columns="cost_rate").loc[table["availability"].idxmax()]]
 
 
 def _regrets() -> list[float]:
-    kept, truths = Case().solve().lengths(), [Case(shape=2.8), Case(shape=3.2)]
+    kept, truths = GuoCase().solve().lengths(), [GuoCase(shape=2.8), GuoCase(shape=3.2)]
     return [
         100 * imperfect_pm.evaluate(truth.equipment, kept).cost_rate / truth.solve().cost_rate - 100
         for truth in truths
@@ -227,14 +229,14 @@ def _regrets() -> list[float]:
 
 
 def _stopping_count() -> list[float]:
-    case = Case(count_effect=0.0025, min_availability=0)
+    case = GuoCase(count_effect=0.0025, min_availability=0)
     e, least = case.equipment, case.solve().cost_rate
     enough = (n for n in count(2) if _costs(e, [*e.starting_ages(np.ones(n))], 0).min() > least)
     return [least, next(enough)]
 
 
 def _whole_age() -> list[float]:
-    e, starts, plans = Case().equipment, [0.0], []
+    e, starts, plans = GuoCase().equipment, [0.0], []
     for n in range(1, 61):
         costs = _costs(e, starts, e.replacement_cost)
         plans.append([n, _INTERVALS[costs.argmin()], costs.min()])

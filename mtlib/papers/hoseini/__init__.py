@@ -36,7 +36,7 @@ class ComparedChoice(Choice):
     fleet_cost_rate: float = math.nan
 
 
-class Case(LifetimeCase):
+class HoseiniCase(LifetimeCase):
     """The parameters of `mtlib.intervals`. The defaults are the paper's first example."""
 
     title = "Which replacement interval to use, and how many spares to order"
@@ -269,3 +269,7 @@ class Case(LifetimeCase):
             f"{lead} the part at failure or at an age of {age}, and order {order}. {effects} "
             f"{result.reliability:.1%} of parts last the interval. {stock.capitalize()} {calendar}"
         )
+
+
+#: The name by which the notebooks and `mtlib.papers.case_class` know it.
+Case = HoseiniCase

@@ -10,7 +10,7 @@ import numpy as np
 
 from mtlib import ahp, replacement
 from mtlib.papers.exercise import Exercise, Mistake
-from mtlib.papers.hoseini import Case
+from mtlib.papers.hoseini import HoseiniCase
 
 __all__: list[str] = []
 
@@ -19,12 +19,14 @@ _JUDGED = np.array([[1, 2, 3], [1 / 2, 1, 5], [1 / 3, 1 / 5, 1]])
 _OFFERED = (2, 4, 6, 8, 12)
 
 
-def _blade(**changes: Any) -> Case:
+def _blade(**changes: Any) -> HoseiniCase:
     """The lesson's blade and store."""
     costs = {"preventive_cost": 300, "failure_cost": 1000}
     times = {"preventive_time": 0.05, "failure_time": 0.25}
     store = {"horizon": 48, "part_cost": 100, "order_cost": 60, "holding_cost": 30}
-    return Case(shape=2.5, scale=10, **{"intervals": _OFFERED} | costs | times | store | changes)
+    return HoseiniCase(
+        shape=2.5, scale=10, **{"intervals": _OFFERED} | costs | times | store | changes
+    )
 
 
 def _shares(merits: Any) -> Any:
@@ -222,7 +224,7 @@ def _earlier_workshop() -> list[int]:
 
 
 def _reversed_pairs() -> int:
-    second = Case(distribution="exponential", scale=0.5, criteria_weights=(1, 1, 0, 1))
+    second = HoseiniCase(distribution="exponential", scale=0.5, criteria_weights=(1, 1, 0, 1))
     return sum(
         second.replace(intervals=pair).table["score"].idxmax()
         != second.table["score"][list(pair)].idxmax()
@@ -231,13 +233,13 @@ def _reversed_pairs() -> int:
 
 
 def _without_cover() -> list[float]:
-    supply, cycle = Case().supply, Case().table["cycle_length"][0.5]
+    supply, cycle = HoseiniCase().supply, HoseiniCase().table["cycle_length"][0.5]
     best = supply.economic_quantity(cycle)
     return [best, supply.inventory_cost(cycle, 24) - supply.inventory_cost(cycle, best)]
 
 
 def _dear_failures() -> list[float]:
-    costs = Case(failure_cost=300_000).calendar().set_index("interval")["by_calendar"]
+    costs = HoseiniCase(failure_cost=300_000).calendar().set_index("interval")["by_calendar"]
     return [costs.idxmin(), costs.min()]
 
 

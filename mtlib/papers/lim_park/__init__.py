@@ -14,7 +14,7 @@ from mtlib.result import readable
 DEAR_SAFETY_STOCK, JOINT_SAVING = 0.05, 0.01
 
 
-class Case(LifetimeCase):
+class LimParkCase(LifetimeCase):
     """The parameters of `mtlib.spares.optimal_policy`."""
 
     title = "When to replace, and how many spares to keep"
@@ -183,3 +183,7 @@ def _moment(policy: spares.SparesPolicy) -> str:
     if policy.spares_at_reorder == 0:
         return "when the last spare leaves the shelf and none is on order"
     return f"whenever the spares on the shelf and on order fall to {policy.spares_at_reorder:,}"
+
+
+#: The name by which the notebooks and `mtlib.papers.case_class` know it.
+Case = LimParkCase

@@ -12,10 +12,10 @@ from scipy import stats
 
 from mtlib import lifetime, replacement, spares
 from mtlib.papers.exercise import Exercise, Mistake
-from mtlib.papers.lim_park import Case
+from mtlib.papers.lim_park import LimParkCase
 
 #: The lesson's pump, and the seal of the exercises by hand.
-PUMP = Case(
+PUMP = LimParkCase(
     shape=3,
     scale=10,
     preventive_cost=400,
@@ -195,7 +195,7 @@ EXERCISES = {
 
 # The exercises that saved handouts set, on the paper's inputs.
 
-PAPER, UNIFORM = Case(), stats.uniform(0, 4)
+PAPER, UNIFORM = LimParkCase(), stats.uniform(0, 4)
 
 
 def _uniform_cost() -> list[float]:
@@ -212,7 +212,7 @@ def _uniform_age() -> float:
 
 
 def _exponential_stock() -> list[float]:
-    best = Case(distribution="exponential", scale=PAPER.life.mean()).solve()
+    best = LimParkCase(distribution="exponential", scale=PAPER.life.mean()).solve()
     return [best.reorder_point, best.service_level]
 
 

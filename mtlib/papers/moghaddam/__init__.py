@@ -32,7 +32,7 @@ def _front(pickled_machine: bytes, tolerance: float, time_limit: float | None) -
     return schedule.pareto_front(pickle.loads(pickled_machine), tolerance, time_limit=time_limit)
 
 
-class Case(PlantCase):
+class MoghaddamCase(PlantCase):
     """The parameters of `mtlib.schedule`: its machine, optimum, goal programme and draws."""
 
     title = "When to shut the machine down, and what to do each time"
@@ -258,3 +258,7 @@ class Case(PlantCase):
             f"{readable(other.cost)} and {readable(other.expected_failures, 3)} failures, and "
             f"lose {self.span(other.time_lost)} in place of {readable(ours.time_lost, 4)}."
         )
+
+
+#: The name by which the notebooks and `mtlib.papers.case_class` know it.
+Case = MoghaddamCase

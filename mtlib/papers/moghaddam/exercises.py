@@ -13,7 +13,7 @@ import pandas as pd
 
 from mtlib import schedule
 from mtlib.papers.exercise import Exercise, Mistake
-from mtlib.papers.moghaddam import Case
+from mtlib.papers.moghaddam import MoghaddamCase
 
 __all__: list[str] = []
 
@@ -363,7 +363,7 @@ EXERCISES = {
 
 def _dearest_shutdown() -> float:
     """By bisection on whether the optimum stops at all."""
-    machine, low, high = Case().machine, 0.0, 1e6
+    machine, low, high = MoghaddamCase().machine, 0.0, 1e6
     while high - low > 0.01:
         middle = (low + high) / 2
         stops = schedule.optimize(replace(machine, downtime_cost=middle)).shutdowns
@@ -372,12 +372,14 @@ def _dearest_shutdown() -> float:
 
 
 def _with_a_calendar() -> float:
-    return Case(forbidden_periods=tuple(range(9, 16)), planned_shutdowns=(18,)).solve().cost
+    return (
+        MoghaddamCase(forbidden_periods=tuple(range(9, 16)), planned_shutdowns=(18,)).solve().cost
+    )
 
 
 def _waiting_for_spares() -> float:
     """By enumeration, with the ranges of the machine that has no such rule."""
-    machine = Case(periods=4, period_length=6, downtime_cost=1000).machine
+    machine = MoghaddamCase(periods=4, period_length=6, downtime_cost=1000).machine
     tiny = replace(machine, components=machine.components.head(2))
     strings = [(*actions, "-") for actions in product("-mr", repeat=3)]
     plans = np.array(list(product(strings, repeat=2)))
@@ -408,7 +410,7 @@ EARLIER = {
         tolerance=2e-3,
     ),
     5: Exercise(
-        lambda: _bound_by_replacement_cost(Case().machine),
+        lambda: _bound_by_replacement_cost(MoghaddamCase().machine),
         "Call alone for each component, with its own fee in every month, and add up the results. "
         "The fees already pay for the shutdowns.",
         tolerance=1e-5,
