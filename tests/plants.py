@@ -69,7 +69,7 @@ def random_aims(rng, plant):
         a, b = getattr(least, name), getattr(full, name)
         return a + rng.uniform(low, high) * (b - a)
 
-    return resources.Aims(
+    return resources.PlantAims(
         availability=float(np.clip(between("availability", 0.3, 1.02), 0, 0.99999)),
         pm_cost=between("pm_cost", 0.1, 1.2),
         reserve_cost=rng.choice([None, between("reserve_cost", 0, 1.2)]),

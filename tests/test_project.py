@@ -56,11 +56,9 @@ def test_importing_the_models_loads_no_machinery():
 
 
 def test_no_two_classes_share_a_name():
-    """Some did when they were released, and so must stay."""
-    released = {"Aims": 2, "Plan": 2}
     nodes = (node for tree in SOURCES.values() for node in ast.walk(tree))
     counts = Counter(node.name.lstrip("_") for node in nodes if isinstance(node, ast.ClassDef))
-    assert {name: count for name, count in counts.items() if count > 1} == released
+    assert not [name for name, count in counts.items() if count > 1]
 
 
 #: Collects the tests without what Windows lacks. Other packages may import what they like.

@@ -7,7 +7,7 @@ Read `plant.py` first: it has the data, the equations and `evaluate`. `optimum.p
 and hands the search to `mtlib._solvers`. `programme.py` holds the paper's form in Pyomo.
 """
 
-from mtlib.resources.optimum import Aims, Plan, optimal_plan, reachable
+from mtlib.resources.optimum import PlantAims, PlantPlan, optimal_plan, reachable
 from mtlib.resources.plant import Outcome, Plant, evaluate, mean_repair_times, shortages
 
 __all__ = [
@@ -15,9 +15,16 @@ __all__ = [
     "Outcome",
     "Plan",
     "Plant",
+    "PlantAims",
+    "PlantPlan",
     "evaluate",
     "mean_repair_times",
     "optimal_plan",
     "reachable",
     "shortages",
 ]
+
+#: The name under which `PlantAims` was released.
+Aims = PlantAims
+#: The name under which `PlantPlan` was released.
+Plan = PlantPlan

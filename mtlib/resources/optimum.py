@@ -12,7 +12,7 @@ from mtlib.resources.plant import CLOSE, Outcome, Plant, require_feasible
 
 
 @dataclass(frozen=True, kw_only=True)
-class Aims:
+class PlantAims:
     """The three goals of Eq. (8) and their weights. A miss counts as a share of its goal."""
 
     availability: float
@@ -46,7 +46,7 @@ class Aims:
 
 
 @dataclass(frozen=True)
-class Plan(Outcome):
+class PlantPlan(Outcome):
     """An `Outcome` with its total `cost` and its weighted `deviation` from the goals.
 
     `gap` is the proven relative gap: of the cost if the goals are met, else of the deviation.
@@ -59,12 +59,12 @@ class Plan(Outcome):
 
 def optimal_plan(
     plant: Plant,
-    aims: Aims,
+    aims: PlantAims,
     *,
     labour_cost: float = 0,
     gap: float = 1e-3,
     time_limit: float | None = 60,
-) -> Plan:
+) -> PlantPlan:
     """Minimise the deviation from the goals, Eq. (8), and then the cost.
 
     The cost is that of preventive work, reserves and holding, plus `labour_cost` for each unit
@@ -85,7 +85,7 @@ def optimal_plan(
     require_feasible(plant)
     outcome, of_deviation, of_cost = leanest_plan(plant, aims, wage, gap, clock)
     missed = aims.missed(outcome)
-    return Plan(
+    return PlantPlan(
         **vars(outcome),
         cost=outcome.pm_cost + outcome.reserve_cost + outcome.holding_cost + wage * outcome.labour,
         deviation=float(sum(goal.penalty() for goal in missed.values())),
@@ -94,7 +94,7 @@ def optimal_plan(
 
 
 def reachable(
-    plant: Plant, aims: Aims, *, gap: float = 1e-3, time_limit: float | None = 60
+    plant: Plant, aims: PlantAims, *, gap: float = 1e-3, time_limit: float | None = 60
 ) -> pd.Series:
     """How far each goal, and the holding limit, can be tightened at no cost to the other goals."""
     from mtlib._solvers.resources.stages import best_in

@@ -111,3 +111,7 @@ def test_defaults_are_the_papers_values_that_are_in_use():
     assert not {"machines", "spare_parts", "time_unit", "labour_unit", "influences"} & set(own)
     assert "holding_limit" in own
     assert "operating_time is given, but is not used" in advised(operating_time=9).warnings[0]
+
+
+def test_the_released_names_are_the_same_classes():
+    assert (resources.Aims, resources.Plan) == (resources.PlantAims, resources.PlantPlan)

@@ -8,14 +8,14 @@ import math
 from mtlib._solvers.clock import Clock
 from mtlib._solvers.resources.descent import Descent
 from mtlib._solvers.resources.linear import Linear, Targets, exceeds
-from mtlib.resources.optimum import Aims
+from mtlib.resources.optimum import PlantAims
 from mtlib.resources.plant import CLOSE, Outcome, Plant
 
 ROUGH_GAP = 0.2  # a first rise in availability needs no proof, and often meets every goal
 
 
 def leanest_plan(
-    plant: Plant, aims: Aims, wage: float, gap: float, clock: Clock
+    plant: Plant, aims: PlantAims, wage: float, gap: float, clock: Clock
 ) -> tuple[Outcome, float, float]:
     """The cheapest of the plans nearest to the goals, and the gaps of its deviation and cost."""
     linear = Linear(plant, wage)
@@ -28,7 +28,7 @@ def leanest_plan(
     return linear.outcome(search.incumbent), of_deviation, of_cost
 
 
-def best_in(name: str, plant: Plant, aims: Aims, gap: float, clock: Clock) -> Outcome:
+def best_in(name: str, plant: Plant, aims: PlantAims, gap: float, clock: Clock) -> Outcome:
     """The best plan in one field of `Outcome`, among those nearest to the other goals."""
     linear, own = Linear(plant, 0), "loss" if name == "availability" else name
     search = Descent(linear, _targets(plant, aims, but=own))
@@ -37,7 +37,7 @@ def best_in(name: str, plant: Plant, aims: Aims, gap: float, clock: Clock) -> Ou
     return linear.outcome(search.incumbent)
 
 
-def _targets(plant: Plant, aims: Aims, but: str = "") -> Targets:
+def _targets(plant: Plant, aims: PlantAims, but: str = "") -> Targets:
     """The goals, or all `but` one, as limits. Only the ratios of their weights matter."""
     series = plant.structure == "series"
     limits = {"loss": None, "pm_cost": aims.pm_cost, "reserve_cost": aims.reserve_cost}
