@@ -7,8 +7,9 @@ Read `plant.py` first: it has the data, the equations and `evaluate`. `optimum.p
 and hands the search to `mtlib._solvers`. `programme.py` holds the paper's form in Pyomo.
 """
 
+from mtlib.resources.feasibility import shortages
 from mtlib.resources.optimum import PlantAims, PlantPlan, optimal_plan, reachable
-from mtlib.resources.plant import Outcome, Plant, evaluate, mean_repair_times, shortages
+from mtlib.resources.plant import Outcome, Plant, evaluate, mean_repair_times
 
 __all__ = [
     "Aims",

@@ -8,7 +8,8 @@ import pandas as pd
 from mtlib._solvers.clock import Clock
 from mtlib.errors import InputError, number
 from mtlib.goals import Goal
-from mtlib.resources.plant import CLOSE, Outcome, Plant, require_feasible
+from mtlib.resources.feasibility import require_feasible
+from mtlib.resources.plant import CLOSE, Outcome, Plant
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -13,7 +13,8 @@ from mtlib.papers.case import parameter
 from mtlib.papers.files import TableCase
 from mtlib.papers.ghayebloo import advice
 from mtlib.resources import Aims, Plan, Plant
-from mtlib.resources.plant import MINUTES, require_feasible
+from mtlib.resources.feasibility import require_feasible
+from mtlib.resources.plant import MINUTES
 from mtlib.result import readable
 from mtlib.tables.units import usual_name
 
