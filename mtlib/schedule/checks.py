@@ -1,14 +1,19 @@
-"""The checks of what a user gives to `Machine` and to `evaluate`. No equation is here."""
+"""The checks of a machine, its actions, and weights and goals. No equation is here."""
+
+from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping
 from numbers import Real
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from mtlib.errors import InputError, number, whole_number
+from mtlib.errors import InputError, number, one_of, whole_number
+
+if TYPE_CHECKING:
+    from mtlib.schedule.machine import Codes, Floats, Machine
 
 Limit = float | Mapping[int, float] | None
 
@@ -17,13 +22,40 @@ MAX_PERIODS = 400
 MAX_COMPONENTS = 10_000
 MAX_DECISIONS = 600_000  # components × periods
 MAX_AGE = 100_000  # periods: beyond this, a period's failures lose too many digits to rounding
+MAX_SIZE = 1e100  # of a cost or a number of failures, so that sums and products cannot overflow
+MAX_EXPONENT = 300  # of ten: about the most that a float can hold
 
 REQUIRED = ("rate", "shape", "maintenance_cost", "replacement_cost", "failure_cost")
 OPTIONAL = ("maintenance_time", "replacement_time", "initial_age")
 SYMBOLS = ("-", "m", "r")  # leave alone, maintain, replace
+OBJECTIVES = ("cost", "reliability", "availability")
+LIMITS = ("max_jobs", "max_work")
 
 
-def checked_table(table: Any, defaults: dict[str, float], periods: int) -> pd.DataFrame:
+def checked_fields(machine: Machine) -> dict[str, Any]:
+    """Check what a machine was given, and return the fields in the form that it keeps."""
+    periods = whole_number("periods", machine.periods, at_least=1, at_most=MAX_PERIODS)
+    length = number("period_length", machine.period_length, above=0)
+    forbidden = _checked_periods("forbidden_periods", machine.forbidden_periods, periods)
+    planned = _checked_periods("planned_shutdowns", machine.planned_shutdowns, periods)
+    if both := sorted(set(forbidden) & set(planned)):
+        raise InputError(f"period {both[0]} is both forbidden and a planned shutdown")
+    defaults = {"initial_age": 0.0}
+    for name in ("maintenance_time", "replacement_time"):
+        if getattr(machine, name) is not None:
+            defaults[name] = number(name, getattr(machine, name), at_least=0)
+    return {
+        "periods": periods,
+        "period_length": length,
+        "forbidden_periods": forbidden,
+        "planned_shutdowns": planned,
+        "components": _checked_table(machine.components, defaults, periods),
+        **{name: checked_limit(name, getattr(machine, name), periods) for name in LIMITS},
+        "downtime_cost": number("downtime_cost", machine.downtime_cost, at_least=0, below=MAX_SIZE),
+    }
+
+
+def _checked_table(table: Any, defaults: dict[str, float], periods: int) -> pd.DataFrame:
     """Check the table of components, and fill in its optional columns."""
     if not isinstance(table, pd.DataFrame):
         raise InputError(
@@ -33,7 +65,11 @@ def checked_table(table: Any, defaults: dict[str, float], periods: int) -> pd.Da
     whole_number("components × periods", len(table) * periods, at_most=MAX_DECISIONS)
     if "characteristic_life" in table.columns and "rate" not in table.columns:
         table = table.assign(rate=np.nan)
-    _check_headings(table.columns)
+    if missing := [name for name in ("component", *REQUIRED) if name not in table.columns]:
+        raise InputError(f"components has no column {', '.join(missing)}")
+    if table.columns.has_duplicates:
+        repeated = table.columns[table.columns.duplicated()]
+        raise InputError(f"components repeats column {repeated[0]}")
     names = _checked_names(table["component"])
     if "characteristic_life" in table.columns:
         table = table.assign(rate=[_rate(row) for row in table.to_dict("records")])
@@ -55,13 +91,6 @@ def checked_table(table: Any, defaults: dict[str, float], periods: int) -> pd.Da
             "replacement_cost, so maintenance would leave a negative age: give its age_kept"
         )
     return checked
-
-
-def _check_headings(headings: pd.Index) -> None:
-    if missing := [name for name in ("component", *REQUIRED) if name not in headings]:
-        raise InputError(f"components has no column {', '.join(missing)}")
-    if headings.has_duplicates:
-        raise InputError(f"components repeats column {headings[headings.duplicated()][0]}")
 
 
 def _checked_names(column: pd.Series) -> pd.Series:
@@ -99,7 +128,7 @@ def _rate(row: Mapping[Any, Any]) -> Any:
         raise InputError(f"rate {whose} is missing: give it, or a characteristic_life")
     life = number(f"characteristic_life {whose}", row["characteristic_life"], above=0)
     shape = number(f"shape {whose}", row["shape"], above=0)
-    if abs(shape * np.log10(life)) > 300:
+    if abs(shape * np.log10(life)) > MAX_EXPONENT:
         raise InputError(f"characteristic_life {whose} gives a rate out of range: check the units")
     return life**-shape
 
@@ -111,15 +140,16 @@ def check_sizes(parts: NDArray[Any], names: pd.Series, periods: int) -> None:
         money = parts["failure_cost"] + parts["maintenance_cost"] + parts["replacement_cost"]
         time = parts["maintenance_time"] + parts["replacement_time"]
         size = np.maximum(wear, (1 + parts["rate"] * wear) * (1 + money + time))
-    for broken, reason in (
-        (parts["initial_age"] > MAX_AGE, f"has an initial_age of over {MAX_AGE:,} periods"),
-        (~(size < 1e100), "has failures or costs too large to compute: check the units"),
-    ):
-        if broken.any():
-            raise InputError(f"component {names[broken].tolist()[0]!r} {reason}")
+    if too_old := names[parts["initial_age"] > MAX_AGE].tolist():
+        raise InputError(f"component {too_old[0]!r} has an initial_age of over {MAX_AGE:,} periods")
+    if too_large := names[~(size < MAX_SIZE)].tolist():
+        raise InputError(
+            f"component {too_large[0]!r} has failures or costs too large to compute: "
+            "check the units"
+        )
 
 
-def checked_periods(name: str, values: Any, periods: int) -> tuple[int, ...]:
+def _checked_periods(name: str, values: Any, periods: int) -> tuple[int, ...]:
     """Check a list of period numbers, and sort it."""
     if isinstance(values, str) or not isinstance(values, Iterable):
         raise InputError(f"{name} must be a list of period numbers, not {values!r}")
@@ -153,7 +183,7 @@ def by_period(limit: Limit, periods: int) -> list[float]:
     return [np.inf if limit is None else float(limit)] * periods
 
 
-def checked_actions(actions: Any, names: list[str], periods: int) -> NDArray[np.int8]:
+def checked_actions(actions: Any, names: list[str], periods: int) -> Codes:
     """Check a table of actions, and give the place of each in `SYMBOLS`."""
     if isinstance(actions, pd.DataFrame):
         labels = [str(label) for label in actions.index]
@@ -179,3 +209,35 @@ def checked_actions(actions: Any, names: list[str], periods: int) -> NDArray[np.
                 )
             codes[i, t] = SYMBOLS.index(symbol)
     return codes
+
+
+def weights_of(objective: object) -> Floats:
+    """Check an objective, by name or as a mapping of weights, and put the weights in order."""
+    if isinstance(objective, str):
+        objective = {objective: 1}
+    if not isinstance(objective, Mapping):
+        raise InputError(f"give an objective's name, or weights by name, not {objective!r}")
+    weights = np.zeros(3)
+    for name, weight in objective.items():
+        place = OBJECTIVES.index(one_of("objective", name, OBJECTIVES))
+        weights[place] = number(f"the weight of {name}", weight, at_least=0)
+    if not weights.any():
+        raise InputError("at least one objective needs a weight above 0")
+    return weights
+
+
+def checked_goals(weights: object, goals: object) -> tuple[Floats, Floats]:
+    """The weights, scaled to sum to 1 as in Eq. (28), and the goals, both in order."""
+    shares = weights_of(weights)
+    shares /= shares.max()  # so that their sum cannot overflow
+    if not isinstance(goals, Mapping):
+        raise InputError(f"goals must name cost, reliability or availability, not {goals!r}")
+    levels = np.zeros(3)
+    for name, goal in goals.items():
+        place = OBJECTIVES.index(one_of("objective", name, OBJECTIVES))
+        most = None if name == "cost" else 1
+        levels[place] = number(f"the goal for {name}", goal, at_least=0, at_most=most)
+    for name, share in zip(OBJECTIVES, shares, strict=True):
+        if share and name not in goals:
+            raise InputError(f"{name} has a weight but no goal")
+    return shares / shares.sum(), levels

@@ -10,9 +10,10 @@ from dataclasses import dataclass, fields
 import numpy as np
 import pandas as pd
 
-from mtlib.errors import InputError, number, one_of, whole_number
+from mtlib.errors import InputError, one_of, whole_number
+from mtlib.schedule.checks import checked_goals
 from mtlib.schedule.front import Front
-from mtlib.schedule.machine import COST, OBJECTIVES, Evaluation, Floats, weights_of
+from mtlib.schedule.machine import COST, OBJECTIVES, Evaluation, Floats
 
 MODES = ("uniform", "normal", "ideal")
 MAX_DRAWS = 1_000_000  # minutes of work on a fine front
@@ -149,7 +150,7 @@ def goal_programme(
     >>> answer.shutdowns, answer.deviation
     ((2, 4), 0.0)
     """
-    shares, levels = _checked(weights, goals)
+    shares, levels = checked_goals(weights, goals)
     point, deviation, gap = _Programme(front, shares).solve(shares, levels)
     chosen = front.schedule(point)
     score = {field.name: getattr(chosen, field.name) for field in fields(chosen)}
@@ -189,7 +190,7 @@ def deviations(
     >>> table[["reached", "missed_by", "deviation"]].round(2).to_dict("records")
     [{'reached': 1800.0, 'missed_by': 450.0, 'deviation': 0.25}]
     """
-    shares, levels = _checked(weights, goals)
+    shares, levels = checked_goals(weights, goals)
     programme = _Programme(front, shares)
     reached = np.array([getattr(score, name) for name in OBJECTIVES])
     missed_by = SENSE * (reached - levels)
@@ -205,23 +206,6 @@ def deviations(
         "deviation": shares * missed_by / programme.span,
     }
     return pd.DataFrame(table)[shares > 0].reset_index(drop=True)
-
-
-def _checked(weights: Mapping[str, float], goals: Mapping[str, float]) -> tuple[Floats, Floats]:
-    """The weights, scaled to sum to 1 as in Eq. (28), and the goals, both in order."""
-    shares = weights_of(weights)
-    shares /= shares.max()  # so that their sum cannot overflow
-    if not isinstance(goals, Mapping):
-        raise InputError(f"goals must name cost, reliability or availability, not {goals!r}")
-    levels = np.zeros(3)
-    for name, goal in goals.items():
-        place = OBJECTIVES.index(one_of("objective", name, OBJECTIVES))
-        most = None if place == COST else 1
-        levels[place] = number(f"the goal for {name}", goal, at_least=0, at_most=most)
-    for name, share in zip(OBJECTIVES, shares, strict=True):
-        if share and name not in goals:
-            raise InputError(f"{name} has a weight but no goal")
-    return shares / shares.sum(), levels
 
 
 def random_goals(

@@ -7,20 +7,19 @@ Each objective has a *loss* to minimise: cost, −ln reliability and −ln avail
 up over components and periods, where reliability and availability multiply.
 """
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import KW_ONLY, dataclass, field
-from os import PathLike
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from mtlib import tables
-from mtlib.errors import InputError, number, one_of, whole_number
 from mtlib.result import Result
 from mtlib.schedule import checks
-from mtlib.schedule.checks import SYMBOLS, Limit
+from mtlib.schedule.checks import OBJECTIVES, SYMBOLS, Limit
+from mtlib.schedule.jobs import action_codes, breakable, job_sizes, shutdown_loads, work_list
+from mtlib.tables import read_components
 
 __all__ = [
     "OBJECTIVES",
@@ -36,11 +35,7 @@ Floats = NDArray[np.float64]
 Codes = NDArray[np.int8]  # a schedule is an action for each [component, period]
 
 IDLE, MAINTAIN, REPLACE = range(3)  # the actions, by their places in SYMBOLS
-OBJECTIVES = ("cost", "reliability", "availability")
-COST, RELIABILITY, AVAILABILITY = range(3)  # their places in any array of losses or weights
-LIMITS = ("max_jobs", "max_work")
-JOBS, WORK = range(2)  # their places in any array of limits or loads
-LEEWAY = 1 + 1e-9  # so that jobs of 0.1 and 0.2 fit into 0.3
+COST, RELIABILITY, AVAILABILITY = range(3)  # the OBJECTIVES, in any array of losses or weights
 
 # A component with time counted in periods. `keep` is the share of its age left by maintenance.
 PART = np.dtype([(name, np.float64) for name in (*checks.REQUIRED, *checks.OPTIONAL, "keep")])
@@ -106,44 +101,22 @@ class Machine:
     max_jobs: Limit = None
     max_work: Limit = None
     _parts: NDArray[Any] = field(init=False)
-    _limits: Floats = field(init=False)  # [period, JOBS or WORK]
+    _limits: Floats = field(init=False)  # [period, max_jobs or max_work]
 
     def __post_init__(self) -> None:
-        periods = whole_number("periods", self.periods, at_least=1, at_most=checks.MAX_PERIODS)
-        length = number("period_length", self.period_length, above=0)
-        forbidden = checks.checked_periods("forbidden_periods", self.forbidden_periods, periods)
-        planned = checks.checked_periods("planned_shutdowns", self.planned_shutdowns, periods)
-        if both := sorted(set(forbidden) & set(planned)):
-            raise InputError(f"period {both[0]} is both forbidden and a planned shutdown")
-        defaults = {"initial_age": 0.0}
-        for name in ("maintenance_time", "replacement_time"):
-            if getattr(self, name) is not None:
-                defaults[name] = number(name, getattr(self, name), at_least=0)
-        components = checks.checked_table(self.components, defaults, periods)
-        limits = {name: checks.checked_limit(name, getattr(self, name), periods) for name in LIMITS}
-        checked = {
-            **limits,
-            "components": components,
-            "periods": periods,
-            "downtime_cost": number("downtime_cost", self.downtime_cost, at_least=0, below=1e100),
-            "forbidden_periods": forbidden,
-            "planned_shutdowns": planned,
-            "period_length": length,
-            "_parts": in_periods(components, length, periods),
-            "_limits": np.transpose(
-                [checks.by_period(limit, periods) for limit in limits.values()]
-            ),
-        }
-        for name, value in checked.items():
+        for name, value in checks.checked_fields(self).items():
             object.__setattr__(self, name, value)
+        parts = in_periods(self.components, self.period_length, self.periods)
+        limits = [checks.by_period(limit, self.periods) for limit in (self.max_jobs, self.max_work)]
+        object.__setattr__(self, "_parts", parts)
+        object.__setattr__(self, "_limits", np.transpose(limits))
 
     @property
     def has_limits(self) -> bool:
         """Whether `max_jobs` or `max_work` is low enough for some schedule to break it."""
         if self.max_jobs is None and self.max_work is None:
             return False
-        heaviest = job_sizes(self.components).max(axis=1).sum(axis=0)
-        return bool((heaviest > self._limits * LEEWAY).any())
+        return bool(breakable(job_sizes(self.components), self._limits).any())
 
     def __repr__(self) -> str:
         return f"Machine({len(self.components):,} components, {self.periods} periods)"
@@ -271,7 +244,7 @@ def describe(machine: Machine, codes: Codes) -> dict[str, Any]:
         "availability": float(np.exp(-unavailability)),
         "log_reliability": -failures,
         "log_availability": -unavailability,
-        "shutdowns": shutdown_periods(codes),
+        "shutdowns": tuple((np.flatnonzero(codes.any(axis=0)) + 1).tolist()),
         "actions": pd.DataFrame(
             np.array(SYMBOLS, dtype=object)[codes],
             index=pd.Index(machine.components["component"]),
@@ -279,160 +252,3 @@ def describe(machine: Machine, codes: Codes) -> dict[str, Any]:
             dtype=object,
         ),
     }
-
-
-def shutdown_periods(codes: Codes) -> tuple[int, ...]:
-    return tuple((np.flatnonzero(codes.any(axis=0)) + 1).tolist())
-
-
-def weights_of(objective: object) -> Floats:
-    """Check an objective, by name or as a mapping of weights, and put the weights in order."""
-    if isinstance(objective, str):
-        objective = {objective: 1}
-    if not isinstance(objective, Mapping):
-        raise InputError(f"give an objective's name, or weights by name, not {objective!r}")
-    weights = np.zeros(3)
-    for name, weight in objective.items():
-        place = OBJECTIVES.index(one_of("objective", name, OBJECTIVES))
-        weights[place] = number(f"the weight of {name}", weight, at_least=0)
-    if not weights.any():
-        raise InputError("at least one objective needs a weight above 0")
-    return weights
-
-
-def action_codes(machine: Machine, actions: Any) -> Codes:
-    """Turn a table of actions into IDLE, MAINTAIN and REPLACE, if the machine allows them."""
-    names = [str(name) for name in machine.components["component"]]
-    codes = checks.checked_actions(actions, names, machine.periods)
-    if clash := sorted(set(shutdown_periods(codes)).intersection(machine.forbidden_periods)):
-        raise InputError(f"actions has a shutdown in period {clash[0]}, which is forbidden")
-    if broken := overload(machine, codes):
-        raise InputError(f"actions has {broken}: move a job, or raise the limit")
-    return codes
-
-
-def overload(machine: Machine, codes: Codes) -> str | None:
-    """The first limit that a schedule breaks, in words."""
-    if machine.max_jobs is None and machine.max_work is None:
-        return None
-    load = loads(job_sizes(machine.components), codes)
-    for t, limit in np.argwhere(load > machine._limits * LEEWAY):
-        jobs, work = load[t]
-        amount = (f"{jobs:.0f} job{'s' * int(jobs > 1)}", f"work of {work:.10g}")[limit]
-        allowed = f"{LIMITS[limit]} is {machine._limits[t, limit]:.10g}"
-        return f"{amount} in period {t + 1}, where {allowed}"
-    return None
-
-
-def job_sizes(components: Any) -> Floats:
-    """By [component, action, JOBS or WORK]: how much of each limit an action takes."""
-    sizes = np.zeros((len(components), 3, 2))
-    sizes[:, 1:, JOBS] = 1
-    sizes[:, 1:, WORK] = components[["maintenance_time", "replacement_time"]]
-    return sizes
-
-
-def loads(sizes: Floats, codes: NDArray[np.int8]) -> Floats:
-    """By [period, JOBS or WORK]: how much a schedule takes."""
-    return sizes[np.arange(len(codes))[:, None], codes].sum(axis=0)
-
-
-def work_list(machine: Machine, actions: Any) -> pd.DataFrame:
-    """List a schedule's jobs, by period and then in the order of the components.
-
-    Parameters
-    ----------
-    machine : Machine
-    actions
-        As for `evaluate`.
-
-    Returns
-    -------
-    pandas.DataFrame
-        A row for each job: ``period``, ``component``, ``action`` (``"maintain"`` or
-        ``"replace"``), ``cost`` and ``duration``. The cost is the job's own, without downtime.
-
-    Examples
-    --------
-    >>> pump = pd.DataFrame({"component": ["pump"], "rate": 0.01, "shape": 2,
-    ...     "maintenance_cost": 100, "replacement_cost": 400, "failure_cost": 5000})
-    >>> machine = Machine(pump, periods=6, downtime_cost=200, maintenance_time=0.01,
-    ...     replacement_time=0.03)
-    >>> work_list(machine, ["-m-r--"])
-       period component    action   cost  duration
-    0       2      pump  maintain  100.0      0.01
-    1       4      pump   replace  400.0      0.03
-    """
-    codes = action_codes(machine, actions)
-    periods, rows = np.nonzero(codes.T)
-    parts = machine.components.iloc[rows].reset_index(drop=True)
-    maintained = codes[rows, periods] == MAINTAIN
-    return pd.DataFrame(
-        {
-            "period": periods + 1,
-            "component": parts["component"],
-            "action": np.where(maintained, "maintain", "replace"),
-            "cost": np.where(maintained, parts["maintenance_cost"], parts["replacement_cost"]),
-            "duration": np.where(maintained, parts["maintenance_time"], parts["replacement_time"]),
-        }
-    )
-
-
-def shutdown_loads(machine: Machine, actions: Any) -> pd.DataFrame:
-    """Set each shutdown's jobs and work beside the machine's limits.
-
-    Parameters
-    ----------
-    machine, actions
-        As for `evaluate`.
-
-    Returns
-    -------
-    pandas.DataFrame
-        A row for each period with a job: ``jobs``, ``max_jobs``, ``work`` (the sum of the jobs'
-        durations) and ``max_work``. A limit is infinite where there is none.
-
-    Examples
-    --------
-    >>> parts = pd.DataFrame({"component": ["pump", "belt"], "rate": 0.01, "shape": 2,
-    ...     "maintenance_cost": 100, "replacement_cost": 400, "failure_cost": 5000,
-    ...     "maintenance_time": 0.01, "replacement_time": [0.03, 0.02]})
-    >>> machine = Machine(parts, periods=6, downtime_cost=200, max_work={2: 0.02})
-    >>> shutdown_loads(machine, ["-m-r--", "---r--"]).reset_index()
-       period  jobs  max_jobs  work  max_work
-    0       2     1       inf  0.01      0.02
-    1       4     2       inf  0.05       inf
-    """
-    load = loads(job_sizes(machine.components), action_codes(machine, actions))
-    table = pd.DataFrame(
-        {
-            "jobs": load[:, JOBS].astype(int),
-            "max_jobs": machine._limits[:, JOBS],
-            "work": load[:, WORK],
-            "max_work": machine._limits[:, WORK],
-        },
-        index=pd.RangeIndex(1, machine.periods + 1, name="period"),
-    )
-    return table[table["jobs"] > 0]
-
-
-def read_components(path: str | PathLike[str]) -> pd.DataFrame:
-    """Read a table of components from a CSV, TSV or xlsx file.
-
-    Parameters
-    ----------
-    path : str or path
-        A table with the columns that `Machine` describes.
-
-    Returns
-    -------
-    pandas.DataFrame
-        A row for each component, ready for `Machine`.
-
-    Examples
-    --------
-    >>> from importlib.resources import files
-    >>> "failure_cost" in read_components(files("mtlib") / "examples/components.csv")
-    True
-    """
-    return tables.read_components(path)

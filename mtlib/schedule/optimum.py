@@ -4,7 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from mtlib._solvers.clock import Clock, Progress
-from mtlib.schedule.machine import Evaluation, Machine, describe, weights_of
+from mtlib.schedule.checks import weights_of
+from mtlib.schedule.machine import Evaluation, Machine, describe
 
 
 @dataclass(frozen=True, eq=False)

@@ -19,15 +19,15 @@ from pyomo.contrib.solver.common.results import SolutionStatus, TerminationCondi
 from mtlib.errors import InfeasibleError, InputError, number, one_of, whole_number
 from mtlib.goals import solvers
 from mtlib.result import Result
+from mtlib.schedule.checks import weights_of
+from mtlib.schedule.jobs import action_codes
 from mtlib.schedule.machine import (
     AVAILABILITY,
     OBJECTIVES,
     RELIABILITY,
     SYMBOLS,
     Machine,
-    action_codes,
     evaluate,
-    weights_of,
 )
 
 __all__ = ["Solution", "linear_model", "nonlinear_model", "set_actions", "solve"]

@@ -10,7 +10,8 @@ from mtlib._solvers.schedule.search.depth_first import ROUNDING
 from mtlib._solvers.schedule.search.patterns import PatternSearch
 from mtlib._solvers.schedule.search.problem import Problem
 from mtlib._solvers.schedule.search.ties import break_ties, efficient_optimum
-from mtlib.schedule.machine import Codes, Floats, Machine, overload
+from mtlib.schedule.jobs import overload
+from mtlib.schedule.machine import Codes, Floats, Machine
 
 
 def best_schedule(

@@ -7,8 +7,8 @@ from mtlib.errors import InputError
 from mtlib.papers import values
 from mtlib.result import readable
 from mtlib.schedule import Machine, Optimum
-from mtlib.schedule.checks import MAX_PERIODS, by_period, checked_limit
-from mtlib.schedule.machine import LEEWAY, LIMITS
+from mtlib.schedule.checks import LIMITS, MAX_PERIODS, by_period, checked_limit
+from mtlib.schedule.jobs import LEEWAY
 from mtlib.wording import listing, some_of
 
 __all__: list[str] = []

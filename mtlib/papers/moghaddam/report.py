@@ -9,7 +9,8 @@ from mtlib import schedule
 from mtlib.papers.moghaddam.compromise import rounded_up
 from mtlib.result import readable
 from mtlib.schedule import Evaluation, Front, Machine
-from mtlib.schedule.machine import COST, LIMITS, MAINTAIN, REPLACE, in_periods, own_losses
+from mtlib.schedule.checks import LIMITS
+from mtlib.schedule.machine import COST, MAINTAIN, REPLACE, in_periods, own_losses
 from mtlib.tables.units import SECONDS, usual_name
 
 __all__: list[str] = []

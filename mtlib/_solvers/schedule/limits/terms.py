@@ -20,16 +20,8 @@ from mtlib._solvers.schedule.compiled import compiled
 from mtlib._solvers.schedule.search.bounds import UNDECIDED, AgeGrid
 from mtlib._solvers.schedule.search.problem import Problem, unit_free
 from mtlib._solvers.schedule.search.wear import Wear
-from mtlib.schedule.machine import (
-    AVAILABILITY,
-    COST,
-    LEEWAY,
-    MAINTAIN,
-    REPLACE,
-    WORK,
-    Floats,
-    job_sizes,
-)
+from mtlib.schedule.jobs import LEEWAY, WORK, breakable, job_sizes
+from mtlib.schedule.machine import AVAILABILITY, COST, MAINTAIN, REPLACE, Floats
 
 MEASURES = 4  # of a job's size: see `_measures`
 
@@ -52,8 +44,7 @@ def make_terms(problem: Problem, objective: Floats, ceilings: Floats) -> JobTerm
     """The terms for one objective, in the search's units."""
     parts, machine = problem.parts, problem.machine
     sizes, room = _measures(job_sizes(machine.components[problem.wearing]), machine._limits)
-    heaviest = sizes.max(axis=1).sum(axis=0)
-    binds = room * LEEWAY < heaviest
+    binds = breakable(sizes, room)
 
     # Maintenance is no use if it leaves the age as it was, or if replacement is no worse.
     time_counts = objective[AVAILABILITY] or ceilings[AVAILABILITY] < np.inf or binds[:, WORK].any()

@@ -27,7 +27,8 @@ from mtlib._solvers.schedule.limits.terms import MEASURES, make_terms, split
 from mtlib._solvers.schedule.search.bounds import UNDECIDED
 from mtlib._solvers.schedule.search.depth_first import ROUNDING
 from mtlib._solvers.schedule.search.problem import Problem
-from mtlib.schedule.machine import WORK, Codes, Floats, overload
+from mtlib.schedule.jobs import WORK, overload
+from mtlib.schedule.machine import Codes, Floats
 
 # Effort is counted in rounds, plans and nodes, not in seconds, so that runs repeat.
 # Prices are tuned in up to so many spells of so many rounds. Once a spell closes less than this
