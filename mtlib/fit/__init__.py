@@ -10,13 +10,18 @@ A repair history is a chain of such lives, and a PM lowers the age at which the 
 """
 
 from mtlib.fit._estimate.families import Weibull as Weibull
-from mtlib.fit._fits import LifeFit, PowerLawFit, WeibullFit
+from mtlib.fit._fits import LifeFit, PMFit, PowerLawFit, WeibullFit
 from mtlib.fit._fits import PowerLaw as PowerLaw
+from mtlib.fit._fitting import (
+    by_component,
+    effective_ages,
+    from_lifetimes,
+    from_repairs,
+    power_law,
+    weibull,
+)
 from mtlib.fit._forms import alpha_from_scale, rate_from_scale, scale_from_alpha, scale_from_rate
-from mtlib.fit._frames import by_component, effective_ages, from_lifetimes, from_repairs
-from mtlib.fit._lists import power_law, weibull
 from mtlib.fit._pm import PMRule, share_kept
-from mtlib.fit._pm_fit import PMFit
 
 __all__ = [
     "LifeFit",

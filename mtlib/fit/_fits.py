@@ -2,22 +2,22 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from mtlib.errors import InputError, number
 from mtlib.fit._checks import adequacy
-from mtlib.fit._estimate.families import Exponential, Life, Weibull
+from mtlib.fit._estimate.effect import EffectLikelihood, JointRegion, Source, _region
+from mtlib.fit._estimate.families import Life
 from mtlib.fit._estimate.likelihood import Likelihood
 from mtlib.fit._estimate.region import Interval, Region
-from mtlib.fit._estimate.sums import sums
 from mtlib.fit._forms import in_range
-from mtlib.fit._lives import Floats, Histories, Lives
-from mtlib.result import Result
+from mtlib.fit._lives import Floats, Lives
+from mtlib.fit._pm import PMRule
+from mtlib.result import Result, readable
 
 #: Gives the warnings that come from the table and not from the fit. It is called when needed.
 TableWarnings = Callable[[], list[str]]
@@ -166,108 +166,88 @@ class PowerLawFit(_Fit):
         ]
 
 
-def fit_life(
-    lives: Lives,
-    family: type[Life],
-    fixed_shape: float | None,
-    confidence: float,
-    table_warnings: TableWarnings = list,
-) -> LifeFit:
-    region = Region(peaked(lives, family, fixed_shape), confidence)
-    return LifeFit(
-        region,
-        _table_warnings=table_warnings,
-        lives=lives,
-        shape=region.likelihood.shape,
-        scale=in_range("scale", region.likelihood.log_scale),
-        shape_interval=region.shape_interval,
-        scale_interval=region.interval(lambda _, log_scale: log_scale),
-        confidence=region.confidence,
-        failure_count=lives.failure_count,
-        suspension_count=int(lives.weight @ ~lives.failed),
-        failures=np.sort(lives.upper[lives.failed]),
-        suspensions=np.sort(lives.lower[~lives.failed]),
-    )
+@dataclass(frozen=True, eq=False)
+class PMFit(PowerLawFit):
+    """A power law in effective age, with the effect of a PM.
 
+    The effect is `given`, `estimated`, or `assumed` because the records cannot tell. Unless it is
+    given, the intervals, the band and the plausible pairs allow for the doubt about it. `lives`
+    is in effective age; `failures` and `ends` are the ages as recorded.
+    """
 
-def fit_power_law(
-    histories: Histories,
-    fixed_shape: float | None,
-    confidence: float,
-    table_warnings: Callable[[Histories], list[str]] = lambda _: [],
-) -> PowerLawFit:
-    lives = histories.lives
-    region = Region(peaked(lives, Weibull, fixed_shape), confidence)
-    return PowerLawFit(
-        region,
-        _table_warnings=partial(table_warnings, histories),
-        lives=lives,
-        **power_law_fields(region, histories),
-    )
+    pm_count: int
+    effect: float
+    effect_interval: Interval
+    effect_source: Source
+    _profile: EffectLikelihood = field(repr=False, kw_only=True)
 
+    @property
+    def rule(self) -> PMRule:
+        """The rule by which a PM changes the effective age."""
+        return self._profile.ages.rule
 
-def power_law_fields(region: Region, histories: Histories) -> dict[str, Any]:
-    """The estimates and counts of a `PowerLawFit`."""
-    lives, shape = histories.lives, region.likelihood.shape
-    ends = np.zeros(histories.units.max() + 1)
-    np.maximum.at(ends, histories.units, lives.lower)
-    listed = lives.take(np.unique(histories.rows, return_index=True)[1])
-    return {
-        "rate": in_range("rate", -shape * region.likelihood.log_scale),
-        "shape": shape,
-        "rate_interval": region.interval(lambda b, log_scale: -b * log_scale),
-        "shape_interval": region.shape_interval,
-        "confidence": region.confidence,
-        "failure_count": lives.failure_count,
-        "unit_count": ends.size,
-        "failures": np.sort(listed.upper[listed.failed]),
-        "ends": np.sort(ends),
-    }
+    def plausible_effects(self, confidence: float = 0.95, count: int = 12) -> list[float]:
+        """The effect that goes with each of the `plausible` pairs."""
+        if isinstance(region := self._at(confidence), JointRegion):
+            return [effect for effect, _ in region.edge_with_effects(count)]
+        return [self.effect] * count
 
-
-def peaked(lives: Lives, family: type[Life], fixed_shape: float | None) -> Likelihood:
-    """The likelihood, if it has a peak."""
-    if fixed_shape is not None:
-        low, high = family.shapes
-        fixed_shape = number("fixed_shape", fixed_shape, at_least=low, at_most=high)
-        if family is Exponential and fixed_shape != 1:
-            raise InputError(
-                "an exponential life has no shape to fix: leave out fixed_shape, or choose "
-                "another distribution"
+    def effect_in_words(self) -> str:
+        """A sentence on where the effect comes from."""
+        pms = f"{self.pm_count:,} PM{'s' * (self.pm_count > 1)}"
+        effect = f"{self.rule.name} {readable(self.effect, 3)}"
+        if self.effect_source == "given":
+            return f"The fit allows for the {pms} in the records, at the given {effect}."
+        spread = self._spread(self.effect_interval, self.confidence)
+        if self.effect_source == "assumed":
+            return (
+                f"The records, with {pms}, cannot tell what a PM does ({spread}), "
+                f"so {effect} is kept."
             )
-    if not lives.failed.any():
-        raise InputError(
-            "no finite fit: there are no failures, so any long life fits the data. Give the "
-            "parameters from experience, in place of the records"
-        )
-    if not (lives.lower > lives.entry).any():
-        raise InputError(
-            "no finite fit: no unit was seen to run for any time, so any short life fits the "
-            "data. Add the units that had not failed, or the age at which each was last seen sound"
-        )
-    likelihood = Likelihood(sums(lives), family, fixed_shape)
-    if not likelihood.has_peak:
-        raise InputError(
-            f"no finite fit: {_why_no_peak(lives, likelihood)}. If you know the shape from "
-            "experience, give it as fixed_shape"
-        )
-    return likelihood
+        return f"The records, with {pms}, give {effect} ({spread})."
 
+    def _spread(self, interval: Interval, confidence: float) -> str:
+        low, high = (readable(end, 3) for end in interval)
+        if interval[1] == self.rule.grid[-1]:
+            high = "a PM that does nothing"
+        return f"{100 * confidence:g}% interval {low} to {high}"
 
-def _why_no_peak(lives: Lives, likelihood: Likelihood) -> str:
-    first, last = lives.upper.min(), lives.lower.max()
-    if lives.exact.any() and first >= last * (1 - 1e-7):
-        return (
-            f"every failure is at {first:,.12g} and nothing was seen to last longer, so the lives "
-            "show no spread. A fit needs a failure at another age, or a unit that was still "
-            "running later"
-        )
-    if first >= last:
-        return (
-            f"every failure could have been at {first:,.12g} and nothing was seen to last longer, "
-            "so the lives show no spread. A fit needs inspections at more ages"
-        )
-    return (
-        f"the records do not settle the shape of a {likelihood.family.name} fit, since an ever "
-        "more extreme one fits at least as well. A fit needs records over a wider range of ages"
-    )
+    @cached_property
+    def warnings(self) -> list[str]:
+        """Sentences on whatever in the records casts doubt on this fit."""
+        freed = None
+        if self.shape_is_fixed and self.effect_source != "given":
+            freed = _region(EffectLikelihood(self._profile.ages, None), 0.95)[0]
+        # Under a wrong effect the points bend too, and the effect is then the cause to name.
+        contradicted = self._of_effect()
+        return [
+            *contradicted,
+            *self._table_warnings(),
+            *adequacy.of_shape(self._region, freed),
+            *([] if contradicted else adequacy.of_bend(self._likelihood, repairs=True)),
+            *self._of_entries(),
+        ]
+
+    def _of_effect(self) -> list[str]:
+        """A given effect that the records contradict."""
+        if self.effect_source != "given" or (best := self._profile.best) is None:
+            return []
+        if not adequacy.clearly_better(self._profile.at(best), self._likelihood):
+            return []
+        return [
+            f"The records clearly contradict the {self.rule.name} of {readable(self.effect, 4)}: "
+            f"they give {readable(best, 3)} ({self._spread(self._profile.interval(0.95), 0.95)}). "
+            f"Leave out {self.rule.name} to use theirs."
+        ]
+
+    def _of_entries(self) -> list[str]:
+        """Units whose early PMs cannot be in the records."""
+        recorded = self._profile.ages.histories
+        entries = pd.Series(recorded.lives.entry).groupby(recorded.units).min()
+        if not (late := int((entries > 0).sum())):
+            return []
+        return [
+            f"The records of {late:,} of the units begin after they were new, and they are taken "
+            "to have had no PM before then. If they had, give as entry the effective age at that "
+            "time, and count their later ages on from it."
+        ]

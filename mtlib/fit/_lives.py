@@ -66,7 +66,7 @@ class Histories(NamedTuple):
     planned: Flags
 
 
-def histories(
+def chained(
     units: Codes, ages: Floats, failed: Flags, planned: Flags, entry: Floats, count: Floats
 ) -> Histories:
     """Cut each unit's history at its rows.

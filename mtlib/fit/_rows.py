@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from mtlib.errors import InputError
-from mtlib.fit._lives import Codes, Flags, Floats
+from mtlib.fit._lives import Codes, Flags, Floats, Histories, Lives, chained
 
 
 @dataclass(frozen=True)
@@ -72,3 +72,44 @@ class Rows:
     def counted(self) -> "Rows":
         """Without the rows whose count is zero."""
         return self.take(self.counts() > 0) if "count" in self.frame else self
+
+
+def _first(*choices: Floats) -> Floats:
+    """For each row, the first of the choices that is not blank."""
+    return np.select([~np.isnan(choice) for choice in choices], choices, np.nan)
+
+
+def _lives(rows: Rows) -> Lives:
+    if not {"lower", "upper"} <= set(rows.frame):
+        rows.need("time")
+    time, lower, upper = rows.numbers("time"), rows.numbers("lower"), rows.numbers("upper", True)
+    bounded = np.isfinite(upper)
+    failed = rows.flags("failed", unless_given=bounded | (np.isnan(upper) & ~np.isnan(time)))
+    age = np.where(failed, _first(np.where(bounded, upper, np.nan), time), _first(time, lower))
+    rows.check_ages(age, failed)
+    lower = np.where(failed, _first(lower, np.where(bounded, 0, age)), age)
+    rows.refuse(lower > age, "'lower' must not be above 'upper'")
+    entry = np.nan_to_num(rows.numbers("entry"))
+    rows.refuse(entry > age, "'entry' must not be above the age at which the unit was last seen")
+    return Lives(entry, np.maximum(lower, entry), np.where(failed, age, np.inf), rows.counts())
+
+
+def _histories(rows: Rows) -> Histories:
+    rows.need("age")
+    age = rows.numbers("age")
+    planned = rows.flags("planned", unless_given=np.zeros(age.size, bool))
+    failed = rows.flags("failed", unless_given=~planned)
+    rows.refuse(failed & planned, "a row is both a failure and a PM: give each a row of its own")
+    rows.check_ages(age, failed)
+    units = pd.factorize(rows.frame.get("unit", np.zeros(age.size)), use_na_sentinel=False)[0]
+
+    def highest(values: Floats) -> Floats:
+        return np.asarray(pd.Series(values).groupby(units).transform("max"))
+
+    given = rows.numbers("entry")
+    entry = np.nan_to_num(highest(given))
+    rows.refuse(given < entry, "'entry' must be the same on every row of a unit")
+    rows.refuse(entry > age, "'entry' must not be above the age")
+    end = highest(np.where(failed | planned, np.nan, age))
+    rows.refuse(age > end, "this failure or PM is after the end of observation of its unit")
+    return chained(units, age, failed, planned, entry, rows.counts())

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from functools import cached_property
+from typing import Literal
 
 import numpy as np
 from scipy import optimize, special
@@ -12,6 +13,8 @@ from mtlib.fit._estimate.likelihood import Likelihood
 from mtlib.fit._estimate.region import Interval, Point, Region
 from mtlib.fit._estimate.sums import sums
 from mtlib.fit._pm import EffectiveAges
+
+Source = Literal["given", "estimated", "assumed"]
 
 #: With fewer failures, some effect can line them all up at one age, and fit perfectly by luck.
 FEWEST_FAILURES = 5
@@ -151,3 +154,13 @@ class JointRegion(Region):
 
 def _hull(intervals: list[Interval]) -> Interval:
     return min(low for low, _ in intervals), max(high for _, high in intervals)
+
+
+def _region(profile: EffectLikelihood, confidence: float) -> tuple[Region, float, Source]:
+    """The confidence region, the effect at its centre, and where that effect comes from."""
+    rule = profile.ages.rule
+    if rule.effect is not None:
+        return Region(profile.at(rule.effect), confidence), rule.effect, "given"
+    if profile.best is not None and profile.tells(confidence):
+        return JointRegion(profile, profile.best, confidence), profile.best, "estimated"
+    return JointRegion(profile, rule.otherwise, confidence), rule.otherwise, "assumed"

@@ -7,9 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mtlib.errors import InputError, number
 from mtlib.fit._estimate.families import Exponential, Life, Weibull
 from mtlib.fit._estimate.search import summit
-from mtlib.fit._estimate.sums import Sums
+from mtlib.fit._estimate.sums import Sums, sums
+from mtlib.fit._lives import Lives
 
 _IMPOSSIBLE = -1e100  # finite, so that searches can do arithmetic on it
 
@@ -101,3 +103,51 @@ class Likelihood:
         floor = self.peak - 1e-7 - 1e-10 * abs(self.peak)
         sides = (self.profile(math.log(self.shape) + step) for step in (-1, 1))
         return 2 * low < self.shape < high / 2 and max(sides) < floor
+
+
+def peaked(lives: Lives, family: type[Life], fixed_shape: float | None) -> Likelihood:
+    """The likelihood, if it has a peak."""
+    if fixed_shape is not None:
+        low, high = family.shapes
+        fixed_shape = number("fixed_shape", fixed_shape, at_least=low, at_most=high)
+        if family is Exponential and fixed_shape != 1:
+            raise InputError(
+                "an exponential life has no shape to fix: leave out fixed_shape, or choose "
+                "another distribution"
+            )
+    if not lives.failed.any():
+        raise InputError(
+            "no finite fit: there are no failures, so any long life fits the data. Give the "
+            "parameters from experience, in place of the records"
+        )
+    if not (lives.lower > lives.entry).any():
+        raise InputError(
+            "no finite fit: no unit was seen to run for any time, so any short life fits the "
+            "data. Add the units that had not failed, or the age at which each was last seen sound"
+        )
+    likelihood = Likelihood(sums(lives), family, fixed_shape)
+    if not likelihood.has_peak:
+        raise InputError(
+            f"no finite fit: {_why_no_peak(lives, likelihood)}. If you know the shape from "
+            "experience, give it as fixed_shape"
+        )
+    return likelihood
+
+
+def _why_no_peak(lives: Lives, likelihood: Likelihood) -> str:
+    first, last = lives.upper.min(), lives.lower.max()
+    if lives.exact.any() and first >= last * (1 - 1e-7):
+        return (
+            f"every failure is at {first:,.12g} and nothing was seen to last longer, so the lives "
+            "show no spread. A fit needs a failure at another age, or a unit that was still "
+            "running later"
+        )
+    if first >= last:
+        return (
+            f"every failure could have been at {first:,.12g} and nothing was seen to last longer, "
+            "so the lives show no spread. A fit needs inspections at more ages"
+        )
+    return (
+        f"the records do not settle the shape of a {likelihood.family.name} fit, since an ever "
+        "more extreme one fits at least as well. A fit needs records over a wider range of ages"
+    )
