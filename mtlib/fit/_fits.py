@@ -1,5 +1,6 @@
-"""The fitted life and the fitted power law."""
+"""The results of a fit: a life, a power law, and a power law with the effect of a PM."""
 
+from mtlib.wording import counted
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -9,12 +10,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from mtlib.fit._checks import adequacy
-from mtlib.fit._estimate.effect import EffectLikelihood, JointRegion, Source, _region
+from mtlib.fit._checks import adequacy, empirical
+from mtlib.fit._estimate.effect import EffectLikelihood, JointRegion, Source
 from mtlib.fit._estimate.families import Life
 from mtlib.fit._estimate.likelihood import Likelihood
 from mtlib.fit._estimate.region import Interval, Region
-from mtlib.fit._forms import in_range
+from mtlib.fit._forms import in_range, log_rate
 from mtlib.fit._lives import Floats, Lives
 from mtlib.fit._pm import PMRule
 from mtlib.result import Result, readable
@@ -32,6 +33,8 @@ class PowerLaw(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class _Fit(Result):
+    """What every fit has: its records, and the confidence region round the likelihood's peak."""
+
     _region: Region = field(repr=False)
     _table_warnings: TableWarnings = field(repr=False, kw_only=True)
     #: The records in full, with their entry ages, bounds and counts.
@@ -46,14 +49,14 @@ class _Fit(Result):
     def _likelihood(self) -> Likelihood:
         return self._region.likelihood
 
-    def _at(self, confidence: float | None) -> Region:
+    def _region_at(self, confidence: float | None) -> Region:
         return self._region if confidence is None else self._region.at(confidence)
 
     def _hazards(self, ages: ArrayLike, since: float, shape: float, log_scale: float) -> Floats:
         with np.errstate(all="ignore"):
             x = np.log(np.append(ages, since)) - log_scale
             hazards = np.exp(self._likelihood.family.log_cumulative(x, shape))
-            return np.asarray(hazards[:-1] - hazards[-1]).reshape(np.shape(ages))
+            return np.reshape(hazards[:-1] - hazards[-1], np.shape(ages))
 
     def cumulative_hazard(self, ages: ArrayLike, *, since: float = 0) -> Floats:
         """The fitted hazard from age `since` to `ages`: for a power law, the expected failures."""
@@ -67,7 +70,7 @@ class _Fit(Result):
 
         The confidence is that of the fit, unless another is given.
         """
-        curves = [self._hazards(ages, since, *point) for point in self._at(confidence).outline]
+        curves = [self._hazards(ages, since, *point) for point in self._region_at(confidence).outline]
         return np.min(curves, axis=0), np.max(curves, axis=0)
 
 
@@ -105,6 +108,10 @@ class LifeFit(_Fit):
         """The best fit of each family, with its shape free, and its AIC above the lowest."""
         return adequacy.comparison(self._rivals)
 
+    def empirical_hazards(self) -> tuple[Floats, Floats]:
+        """Ages of failure, and the cumulative hazard at each, with no family assumed."""
+        return empirical.hazards(self.lives, self.cumulative_hazard)
+
     @cached_property
     def warnings(self) -> list[str]:
         """Sentences on whatever in the records casts doubt on this fit."""
@@ -123,7 +130,7 @@ class LifeFit(_Fit):
         family = self._likelihood.family
         return [
             family(shape, in_range("scale at the edge of the confidence region", log_scale))
-            for shape, log_scale in self._at(confidence).edge(count)
+            for shape, log_scale in self._region_at(confidence).edge(count)
         ]
 
 
@@ -146,6 +153,10 @@ class PowerLawFit(_Fit):
     failures: Floats = field(repr=False)
     ends: Floats = field(repr=False)
 
+    def mean_failures(self) -> tuple[Floats, Floats]:
+        """Ages, and Nelson's mean cumulative failures of a unit at each, with no law assumed."""
+        return empirical.mean_failures(self.lives, self.cumulative_hazard)
+
     @cached_property
     def warnings(self) -> list[str]:
         """Sentences on whatever in the records casts doubt on this fit."""
@@ -160,9 +171,10 @@ class PowerLawFit(_Fit):
 
         The region's projections are the profile intervals.
         """
+        name = "rate at the edge of the confidence region"
         return [
-            PowerLaw(in_range("rate at the edge of the confidence region", -b * log_scale), b)
-            for b, log_scale in self._at(confidence).edge(count)
+            PowerLaw(in_range(name, log_rate(shape, log_scale)), shape)
+            for shape, log_scale in self._region_at(confidence).edge(count)
         ]
 
 
@@ -188,25 +200,26 @@ class PMFit(PowerLawFit):
 
     def plausible_effects(self, confidence: float = 0.95, count: int = 12) -> list[float]:
         """The effect that goes with each of the `plausible` pairs."""
-        if isinstance(region := self._at(confidence), JointRegion):
+        region = self._region_at(confidence)
+        if isinstance(region, JointRegion):
             return [effect for effect, _ in region.edge_with_effects(count)]
         return [self.effect] * count
 
     def effect_in_words(self) -> str:
         """A sentence on where the effect comes from."""
-        pms = f"{self.pm_count:,} PM{'s' * (self.pm_count > 1)}"
+        pms = counted(self.pm_count, "PM")
         effect = f"{self.rule.name} {readable(self.effect, 3)}"
         if self.effect_source == "given":
             return f"The fit allows for the {pms} in the records, at the given {effect}."
-        spread = self._spread(self.effect_interval, self.confidence)
+        interval = self._interval_in_words(self.effect_interval, self.confidence)
         if self.effect_source == "assumed":
             return (
-                f"The records, with {pms}, cannot tell what a PM does ({spread}), "
+                f"The records, with {pms}, cannot tell what a PM does ({interval}), "
                 f"so {effect} is kept."
             )
-        return f"The records, with {pms}, give {effect} ({spread})."
+        return f"The records, with {pms}, give {effect} ({interval})."
 
-    def _spread(self, interval: Interval, confidence: float) -> str:
+    def _interval_in_words(self, interval: Interval, confidence: float) -> str:
         low, high = (readable(end, 3) for end in interval)
         if interval[1] == self.rule.grid[-1]:
             high = "a PM that does nothing"
@@ -217,7 +230,7 @@ class PMFit(PowerLawFit):
         """Sentences on whatever in the records casts doubt on this fit."""
         freed = None
         if self.shape_is_fixed and self.effect_source != "given":
-            freed = _region(EffectLikelihood(self._profile.ages, None), 0.95)[0]
+            freed = EffectLikelihood(self._profile.ages, None).estimate(adequacy.QUOTED_CONFIDENCE).region
         # Under a wrong effect the points bend too, and the effect is then the cause to name.
         contradicted = self._of_effect()
         return [
@@ -229,22 +242,25 @@ class PMFit(PowerLawFit):
         ]
 
     def _of_effect(self) -> list[str]:
-        """A given effect that the records contradict."""
-        if self.effect_source != "given" or (best := self._profile.best) is None:
+        """The warning that the records contradict a given effect."""
+        profile, name = self._profile, self.rule.name
+        if self.effect_source != "given" or profile.best is None:
             return []
-        if not adequacy.clearly_better(self._profile.at(best), self._likelihood):
+        if not adequacy.clearly_better(profile.at(profile.best), self._likelihood):
             return []
+        confidence = adequacy.QUOTED_CONFIDENCE
+        interval = self._interval_in_words(profile.interval(confidence), confidence)
         return [
-            f"The records clearly contradict the {self.rule.name} of {readable(self.effect, 4)}: "
-            f"they give {readable(best, 3)} ({self._spread(self._profile.interval(0.95), 0.95)}). "
-            f"Leave out {self.rule.name} to use theirs."
+            f"The records clearly contradict the {name} of {readable(self.effect, 4)}: "
+            f"they give {readable(profile.best, 3)} ({interval}). Leave out {name} to use theirs."
         ]
 
     def _of_entries(self) -> list[str]:
-        """Units whose early PMs cannot be in the records."""
+        """The warning that some units' early PMs cannot be in the records."""
         recorded = self._profile.ages.histories
         entries = pd.Series(recorded.lives.entry).groupby(recorded.units).min()
-        if not (late := int((entries > 0).sum())):
+        late = int((entries > 0).sum())
+        if not late:
             return []
         return [
             f"The records of {late:,} of the units begin after they were new, and they are taken "

@@ -12,15 +12,14 @@ from numpy.typing import ArrayLike
 from mtlib.errors import InputError, number, one_of
 from mtlib.fit._checks import splits
 from mtlib.fit._estimate import families
-from mtlib.fit._estimate.effect import EffectLikelihood, _region
-from mtlib.fit._estimate.families import Life, Weibull
-from mtlib.fit._estimate.likelihood import peaked
+from mtlib.fit._estimate.effect import EffectLikelihood
+from mtlib.fit._estimate.likelihood import checked_likelihood
 from mtlib.fit._estimate.region import Region
 from mtlib.fit._fits import LifeFit, PMFit, PowerLawFit, TableWarnings
-from mtlib.fit._forms import in_range
-from mtlib.fit._lives import Floats, Histories, Lives, chained, new_lives
+from mtlib.fit._forms import in_range, log_rate
+from mtlib.fit._lives import Floats, Histories, Lives, chained
 from mtlib.fit._pm import EffectiveAges, PMRule, share_kept
-from mtlib.fit._rows import Rows, _histories, _lives
+from mtlib.fit._rows import Rows, Rows
 
 
 def from_lifetimes(
@@ -59,10 +58,10 @@ def from_lifetimes(
     """
     family = families.named(distribution)
     with _located(lifetimes):
-        rows = Rows.of(lifetimes).counted()
-        lives = _lives(rows)
+        rows = Rows.of(lifetimes).without_zero_counts()
+        lives = rows.lives()
         warnings = partial(splits.of_lifetimes, rows, lives)
-        return fit_life(lives, family, fixed_shape, confidence, warnings)
+        return _fit_life(lives, family, fixed_shape, confidence, warnings)
 
 
 def from_repairs(
@@ -90,7 +89,7 @@ def from_repairs(
     with _located(repairs, component):
         rows = Rows.of(repairs)
         if component is not None:
-            parts = rows.by("component")
+            parts = rows.by_component()
             rows = parts[one_of("component", component, parts)]
         elif "component" in rows.frame and len(names := rows.frame["component"].unique()) > 1:
             heading = repairs.attrs.get("headings", {}).get("component", "component")
@@ -99,7 +98,7 @@ def from_repairs(
                 f"{names[1]!r}, but one fit describes one: keep the rows of one component, "
                 f"such as with {splits.where(heading, str(names[0]))}"
             )
-        return _power_law(rows, pm, fixed_shape, confidence)
+        return _fit_repairs(rows, pm, fixed_shape, confidence)
 
 
 def by_component(
@@ -120,12 +119,12 @@ def by_component(
     ['pump', 'fan']
     """
     with _located(repairs):
-        parts = Rows.of(repairs).by("component")
+        parts = Rows.of(repairs).by_component()
     fits = {}
     for name, rows in parts.items():
         with _located(repairs, name):
             rule = pm.get(name) if isinstance(pm, Mapping) else pm
-            fits[name] = _power_law(rows, rule, fixed_shape, confidence)
+            fits[name] = _fit_repairs(rows, rule, fixed_shape, confidence)
     return fits
 
 
@@ -143,34 +142,19 @@ def effective_ages(repairs: pd.DataFrame, pm: PMRule) -> pd.DataFrame:
     1   14    False    2.5      6.5   6.5
     """
     with _located(repairs):
-        rows = Rows.of(repairs).counted()
-        ages = EffectiveAges(_histories(rows), pm)
-    own, lives = slice(len(rows.frame)), ages.at(pm.usual).lives
+        rows = Rows.of(repairs).without_zero_counts()
+        ages = EffectiveAges(rows.histories(), pm)
+    lives = ages.at(pm.usual).lives
+    own = slice(len(rows.frame))  # the stretches after these are the rows' further failures
     return rows.frame.iloc[ages.histories.rows[own]].assign(
         start=lives.entry[own], reached=lives.lower[own], left=ages.after(pm.usual)[own]
     )
 
 
-@contextmanager
-def _located(table: pd.DataFrame, component: str | None = None) -> Iterator[None]:
-    """Put the file and the component at the head of a refusal."""
-    try:
-        yield
-    except InputError as error:
-        place = [table.attrs.get("source"), component and f"component {component!r}"]
-        where = ", ".join(filter(None, place))
-        raise InputError(f"{where}: {error}" if where else str(error)) from None
 
 
-def _power_law(
-    rows: Rows, pm: PMRule | None, fixed_shape: float | None, confidence: float
-) -> PowerLawFit:
-    rows = rows.counted()
-    histories, warnings = _histories(rows), partial(splits.of_repairs, rows)
-    if histories.planned.any():
-        rule = pm or share_kept()
-        return fit_with_pms(histories, rule, fixed_shape, confidence, warnings)
-    return fit_power_law(histories, fixed_shape, confidence, warnings)
+
+
 
 
 def weibull(
@@ -193,10 +177,12 @@ def weibull(
     >>> round(life.shape, 4), round(life.scale, 1)
     (1.7208, 606.5)
     """
-    failed, suspended = _ages("failures", failures), _ages("suspensions", suspensions, zero=True)
-    ages = np.concatenate([failed, suspended])
-    records = new_lives(ages, np.arange(ages.size) < failed.size)
-    return fit_life(records, Weibull, None, confidence)
+    failed = _sorted_ages("failures", failures, above=0)
+    suspended = _sorted_ages("suspensions", suspensions, at_least=0)
+    ages = np.r_[failed, suspended]
+    failed_by = np.r_[failed, np.full(suspended.size, np.inf)]
+    lives = Lives(np.zeros(ages.size), ages, failed_by, np.ones(ages.size))
+    return _fit_life(lives, families.Weibull, None, confidence, table_warnings=list)
 
 
 def power_law(histories: Any, ends: Any = None, *, confidence: float = 0.95) -> PowerLawFit:
@@ -218,57 +204,74 @@ def power_law(histories: Any, ends: Any = None, *, confidence: float = 0.95) -> 
     >>> round(wear.rate, 6), round(wear.shape, 3)
     (0.000444, 2.717)
     """
-    if isinstance(histories, str) or not isinstance(histories, Iterable):
+    if not _is_list(histories):
         raise InputError(f"histories must be a list of ages, or of lists, not {histories!r}")
     listed = list(histories)
-    several = any(isinstance(item, Iterable) and not isinstance(item, str) for item in listed)
-    units = [_ages("failure ages", item) for item in (listed if several else [listed])]
-    stops = list(ends) if np.ndim(ends) else [ends] * len(units)
-    if len(stops) != len(units):
-        raise InputError(f"there are {len(units)} histories but {len(stops)} ends")
-    for k, ages in enumerate(units):
-        if stops[k] is None and not ages.size:
-            raise InputError(
-                f"no finite fit: history {k + 1} has no failures and no end of observation"
-            )
-        last = ages.max(initial=0)
-        stop = last if stops[k] is None else stops[k]
-        stops[k] = number(f"the end of history {k + 1}", stop, at_least=last)
+    if not any(map(_is_list, listed)):
+        listed = [listed]
+    failures = [_sorted_ages("failure ages", history, above=0) for history in listed]
+    ends = list(ends) if np.ndim(ends) else [ends] * len(failures)
+    if len(ends) != len(failures):
+        raise InputError(f"there are {len(failures)} histories but {len(ends)} ends")
+    for unit, ages in enumerate(failures):
+        name, last = f"history {unit + 1}", ages.max(initial=0)
+        if ends[unit] is None:
+            if not ages.size:
+                raise InputError(f"no finite fit: {name} has no failures and no end of observation")
+            ends[unit] = last
+        ends[unit] = number(f"the end of {name}", ends[unit], at_least=last)
 
-    owners = np.repeat(np.arange(len(units)), [ages.size for ages in units])
-    ages = np.concatenate([*units, stops])
-    unit, failed = np.r_[owners, np.arange(len(units))], np.arange(ages.size) < owners.size
-    records = chained(
-        unit,
-        ages,
-        failed,
-        planned=np.zeros(ages.size, bool),
-        entry=np.zeros(ages.size),
-        count=np.ones(ages.size),
+    # There is a row for each failure, and then one for each unit's end.
+    units = np.arange(len(failures))
+    failed_units = np.repeat(units, [ages.size for ages in failures])
+    size = failed_units.size + units.size
+    recorded = chained(
+        units=np.r_[failed_units, units],
+        ages=np.concatenate([*failures, ends]),
+        failed=np.arange(size) < failed_units.size,
+        planned=np.zeros(size, bool),
+        entry=np.zeros(size),
+        count=np.ones(size),
     )
-    return fit_power_law(records, None, confidence)
+    region = Region(checked_likelihood(recorded.lives, families.Weibull, None), confidence)
+    return PowerLawFit(
+        region, lives=recorded.lives, _table_warnings=list, **_estimates(region, recorded)
+    )
 
 
-def _ages(name: str, values: Any, *, zero: bool = False) -> Floats:
-    """A sorted array of positive ages, or of ages from zero."""
-    if isinstance(values, str) or not isinstance(values, Iterable):
+def _is_list(values: Any) -> bool:
+    return isinstance(values, Iterable) and not isinstance(values, str)
+
+
+def _sorted_ages(name: str, values: Any, **bound: float) -> Floats:
+    if not _is_list(values):
         raise InputError(f"{name} must be a list of ages, not {values!r}")
-    bound = {"at_least" if zero else "above": 0}
     return np.sort([number(f"each of the {name}", value, **bound) for value in values])
 
 
-def fit_life(
+@contextmanager
+def _located(table: pd.DataFrame, component: str | None = None) -> Iterator[None]:
+    """Put the file and the component at the head of a refusal."""
+    try:
+        yield
+    except InputError as error:
+        place = [table.attrs.get("source"), component and f"component {component!r}"]
+        where = ", ".join(filter(None, place))
+        raise InputError(f"{where}: {error}" if where else str(error)) from None
+
+
+def _fit_life(
     lives: Lives,
-    family: type[Life],
+    family: type[families.Life],
     fixed_shape: float | None,
     confidence: float,
-    table_warnings: TableWarnings = list,
+    table_warnings: TableWarnings,
 ) -> LifeFit:
-    region = Region(peaked(lives, family, fixed_shape), confidence)
+    region = Region(checked_likelihood(lives, family, fixed_shape), confidence)
     return LifeFit(
         region,
-        _table_warnings=table_warnings,
         lives=lives,
+        _table_warnings=table_warnings,
         shape=region.likelihood.shape,
         scale=in_range("scale", region.likelihood.log_scale),
         shape_interval=region.shape_interval,
@@ -281,63 +284,50 @@ def fit_life(
     )
 
 
-def fit_power_law(
-    histories: Histories,
-    fixed_shape: float | None,
-    confidence: float,
-    table_warnings: Callable[[Histories], list[str]] = lambda _: [],
+def _fit_repairs(
+    rows: Rows, rule: PMRule | None, fixed_shape: float | None, confidence: float
 ) -> PowerLawFit:
-    lives = histories.lives
-    region = Region(peaked(lives, Weibull, fixed_shape), confidence)
-    return PowerLawFit(
-        region,
-        _table_warnings=partial(table_warnings, histories),
-        lives=lives,
-        **power_law_fields(region, histories),
+    """Fit one component's rows: in effective age if some are PMs, and otherwise as recorded."""
+    rows = rows.without_zero_counts()
+    fitted = recorded = rows.histories()
+    result: Callable[..., PowerLawFit] = PowerLawFit
+    if recorded.planned.any():
+        ages = EffectiveAges(recorded, rule or share_kept())
+        # Records that have no fit at all are refused here, with the reason.
+        usual = checked_likelihood(ages.at(ages.rule.usual).lives, families.Weibull, fixed_shape)
+        profile = EffectLikelihood(ages, usual.fixed_shape)
+        found = profile.estimate(confidence)
+        fitted, region = ages.at(found.effect), found.region
+        result = partial(
+            PMFit,
+            _profile=profile,
+            pm_count=int(recorded.planned.sum()),
+            effect=found.effect,
+            effect_interval=found.interval,
+            effect_source=found.source,
+        )
+    else:
+        region = Region(checked_likelihood(fitted.lives, families.Weibull, fixed_shape), confidence)
+    warnings = partial(splits.of_repairs, rows, fitted)
+    return result(
+        region, lives=fitted.lives, _table_warnings=warnings, **_estimates(region, recorded)
     )
 
 
-def power_law_fields(region: Region, histories: Histories) -> dict[str, Any]:
-    """The estimates and counts of a `PowerLawFit`."""
-    lives, shape = histories.lives, region.likelihood.shape
-    ends = np.zeros(histories.units.max() + 1)
-    np.maximum.at(ends, histories.units, lives.lower)
-    listed = lives.take(np.unique(histories.rows, return_index=True)[1])
+def _estimates(region: Region, recorded: Histories) -> dict[str, Any]:
+    """The public fields of a `PowerLawFit`."""
+    lives, best = recorded.lives, region.likelihood
+    ends = np.zeros(recorded.units.max() + 1)
+    np.maximum.at(ends, recorded.units, lives.lower)
+    of_rows = lives.take(recorded.own_stretches)
     return {
-        "rate": in_range("rate", -shape * region.likelihood.log_scale),
-        "shape": shape,
-        "rate_interval": region.interval(lambda b, log_scale: -b * log_scale),
+        "rate": in_range("rate", log_rate(best.shape, best.log_scale)),
+        "shape": best.shape,
+        "rate_interval": region.interval(log_rate),
         "shape_interval": region.shape_interval,
         "confidence": region.confidence,
         "failure_count": lives.failure_count,
         "unit_count": ends.size,
-        "failures": np.sort(listed.upper[listed.failed]),
+        "failures": np.sort(of_rows.upper[of_rows.failed]),
         "ends": np.sort(ends),
     }
-
-
-def fit_with_pms(
-    histories: Histories,
-    rule: PMRule,
-    fixed_shape: float | None,
-    confidence: float,
-    table_warnings: Callable[[Histories], list[str]],
-) -> PMFit:
-    ages = EffectiveAges(histories, rule)
-    # Records that have no fit at all are refused here, with the reason.
-    profile = EffectLikelihood(
-        ages, peaked(ages.at(rule.usual).lives, Weibull, fixed_shape).fixed_shape
-    )
-    region, effect, source = _region(profile, number("confidence", confidence, above=0, below=1))
-    effective = ages.at(effect)
-    return PMFit(
-        region,
-        _table_warnings=partial(table_warnings, effective),
-        _profile=profile,
-        lives=effective.lives,
-        **power_law_fields(region, histories),
-        pm_count=int(histories.planned.sum()),
-        effect=effect,
-        effect_interval=(effect, effect) if source == "given" else profile.interval(confidence),
-        effect_source=source,
-    )

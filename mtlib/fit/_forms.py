@@ -4,6 +4,9 @@ import math
 
 from mtlib.errors import InputError, number
 
+#: A float holds a number at full precision if the size of its logarithm is below this.
+LARGEST_LOG = 708
+
 
 def rate_from_scale(scale: float, shape: float) -> float:
     """The λ for which λ·t^β equals (t/scale)^β.
@@ -49,6 +52,11 @@ def scale_from_alpha(alpha: float, shape: float) -> float:
     return _power("scale", number("alpha", alpha, above=0), 1 / number("shape", shape, above=0))
 
 
+def log_rate(shape: float, log_scale: float) -> float:
+    """`rate_from_scale` in logarithms, which cannot overflow."""
+    return -shape * log_scale
+
+
 def _power(name: str, base: float, exponent: float) -> float:
     in_range(name, exponent * math.log(base))
     return base**exponent
@@ -56,7 +64,7 @@ def _power(name: str, base: float, exponent: float) -> float:
 
 def in_range(name: str, log_value: float) -> float:
     """The value with this logarithm, if a float can hold it at full precision."""
-    if abs(log_value) > 708:
+    if abs(log_value) > LARGEST_LOG:
         raise InputError(
             f"the {name} would be about 1e{log_value / math.log(10):.0f}, beyond the range of a "
             "number: use a unit of time in which the ages are nearer to 1"

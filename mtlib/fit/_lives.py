@@ -51,9 +51,7 @@ class Lives(NamedTuple):
         return Lives(*(column[rows] for column in self))
 
 
-def new_lives(ages: Floats, failed: Flags) -> Lives:
-    """One unit for each age, watched from new."""
-    return Lives(np.zeros(ages.size), ages, np.where(failed, ages, np.inf), np.ones(ages.size))
+
 
 
 class Histories(NamedTuple):
@@ -65,21 +63,37 @@ class Histories(NamedTuple):
     #: Whether each stretch ends in a PM.
     planned: Flags
 
+    @property
+    def own_stretches(self) -> Codes:
+        """For each row, the stretch that ends at it, and not that of its further failures."""
+        return np.unique(self.rows, return_index=True)[1]
+
 
 def chained(
     units: Codes, ages: Floats, failed: Flags, planned: Flags, entry: Floats, count: Floats
 ) -> Histories:
-    """Cut each unit's history at its rows.
+    """Cut each unit's history into a chain of stretches, one for each of its rows.
 
     A minimal repair leaves the hazard as it was, so each stretch is a life that enters at the age
-    of the row before. At one age, a failure comes before a PM. Further failures at the same age
-    are a stretch of no length, and are put after all the others.
+    of the row before. At one age, a failure comes before a PM.
     """
-    rows = np.lexsort((~planned, ~failed, ages, units))
-    first = np.diff(units[rows], prepend=-1) != 0
-    start = np.where(first, entry[rows], np.roll(ages[rows], 1))
-    several = np.flatnonzero(failed & (count > 1))
-    start, weight = np.r_[start, ages[several]], np.r_[np.ones(rows.size), count[several] - 1]
-    rows = np.r_[rows, several]
-    lives = Lives(start, ages[rows], np.where(failed, ages, np.inf)[rows], weight)
+    order = np.lexsort((~planned, ~failed, ages, units))
+    first_of_unit = np.diff(units[order], prepend=-1) != 0
+    start = np.where(first_of_unit, entry[order], np.roll(ages[order], 1))
+    # A row's further failures are a stretch of no length. These are put after all the others.
+    repeated = np.flatnonzero(failed & (count > 1))
+    rows = np.r_[order, repeated]
+    lives = Lives(
+        entry=np.r_[start, ages[repeated]],
+        lower=ages[rows],
+        upper=np.where(failed, ages, np.inf)[rows],
+        weight=np.r_[np.ones(order.size), count[repeated] - 1],
+    )
     return Histories(lives, units[rows], rows, planned[rows])
+
+
+def distinct_pairs(first: np.ndarray, second: np.ndarray, weight: Floats) -> tuple[Floats, Floats]:
+    """Merge equal pairs of numbers. Return them as two rows, and the total weight of each."""
+    # As complex numbers, pairs are sorted much faster than as the columns of an array.
+    pairs, place = np.unique(first + 1j * second, return_inverse=True)
+    return np.array([pairs.real, pairs.imag]), np.bincount(place, weight).astype(float)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from mtlib.errors import number
-from mtlib.fit._lives import Floats, Histories
+from mtlib.fit._lives import Floats, Histories, Lives
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -67,41 +67,40 @@ class EffectiveAges:
     def __init__(self, histories: Histories, rule: PMRule) -> None:
         self.histories, self.rule = histories, rule
         # The PMs are numbered from 1, in order of unit and age. Number 0 stands for being new.
-        pms = np.flatnonzero(histories.planned)
-        self._ages = np.r_[0, histories.lives.lower[pms]]
-        units = np.r_[-1, histories.units[pms]]
-        so_far = np.cumsum(histories.planned, dtype=int)
+        planned = histories.planned
+        self._pm_ages = np.r_[0, histories.lives.lower[planned]]
+        pm_units = np.r_[-1, histories.units[planned]]
+        pms_so_far = np.cumsum(planned, dtype=int)
         #: For each stretch, the PM that ends it.
-        self._own = np.where(histories.planned, so_far, 0)
+        self._ending_pm = np.where(planned, pms_so_far, 0)
 
-        # The further failures of a counted row take their place from the row's own stretch.
-        place = np.unique(histories.rows, return_index=True)[1][histories.rows]
-        before = so_far[place] - (self._own[place] > 0)
+        # A row's further failures follow the same PM as the row's own stretch.
+        before = (pms_so_far - planned)[histories.own_stretches[histories.rows]]
         #: For each stretch, the last PM of its unit before it.
-        self._last = np.where(units[before] == histories.units, before, 0)
+        self._last_pm = np.where(pm_units[before] == histories.units, before, 0)
 
-        count = np.arange(units.size) - np.searchsorted(units, units) + 1
+        # Each PM's turn among those of its unit, counted from 0.
+        turn = (np.arange(pm_units.size) - np.searchsorted(pm_units, pm_units))[1:]
         #: Every unit's first PM, then every unit's second, and so on.
-        self._rounds = np.split(np.argsort(count[1:]) + 1, np.cumsum(np.bincount(count[1:]))[1:-1])
+        self._rounds = np.split(np.argsort(turn) + 1, np.cumsum(np.bincount(turn))[:-1])
 
     def _after_each_pm(self, effect: float) -> Floats:
-        after = np.zeros(self._ages.size)
+        """The effective age that each PM leaves, by its number."""
+        after = np.zeros(self._pm_ages.size)
         for i, pms in enumerate(self._rounds, start=1):
-            previous = pms - 1 if i > 1 else 0 * pms
-            interval = self._ages[pms] - self._ages[previous]
+            previous = pms - 1 if i > 1 else np.zeros_like(pms)
+            interval = self._pm_ages[pms] - self._pm_ages[previous]
             after[pms] = self.rule.age_after(effect, i, after[previous], interval)
         return after
 
     def at(self, effect: float) -> Histories:
         """The same stretches, each entering at the effective age that the last PM left."""
-        start, since = self._after_each_pm(effect)[self._last], self._ages[self._last]
-        entry, lower, upper, _ = lives = self.histories.lives
-        shifted = lives._replace(
-            entry=entry - since + start, lower=lower - since + start, upper=upper - since + start
-        )
-        return self.histories._replace(lives=shifted)
+        pm_age, left = self._pm_ages[self._last_pm], self._after_each_pm(effect)[self._last_pm]
+        entry, lower, upper, weight = self.histories.lives
+        lives = Lives(entry - pm_age + left, lower - pm_age + left, upper - pm_age + left, weight)
+        return self.histories._replace(lives=lives)
 
     def after(self, effect: float) -> Floats:
         """For each stretch, the effective age once the job that ends it is done."""
         reached = self.at(effect).lives.lower
-        return np.where(self.histories.planned, self._after_each_pm(effect)[self._own], reached)
+        return np.where(self.histories.planned, self._after_each_pm(effect)[self._ending_pm], reached)

@@ -1,5 +1,8 @@
 """Whether the family, the shape and the line itself suit the records."""
 
+from collections.abc import Iterator
+from itertools import product
+from mtlib.fit._forms import LARGEST_LOG
 import math
 
 import numpy as np
@@ -19,10 +22,24 @@ CLEAR_AIC = 6
 CLEAR_SHAPE, CLEAR_BEND = 7.88, 10.83  # χ² for one degree of freedom, at 0.5% and at 0.1%
 #: With fewer failures than this, one family or curve can beat another by luck.
 FEWEST_TO_COMPARE = 5
+#: The confidence of the intervals that warnings quote.
+QUOTED_CONFIDENCE = 0.95
+#: Bartlett's correction: with n failures, a deviance runs high by about this many parts in n.
+_BARTLETT = 1.5
+#: The changes of slope that a bend may have: steeper, and flatter. Each series is tried in turn,
+#: for as long as the fit improves.
+_BENDS = ((2.0, 4.0, 16.0), (1 / 2, 1 / 4, 1 / 16))
+#: A bend is rounded over this share of the range between the quartiles of the failures.
+_BEND_WIDTH = 1 / 8
+#: Beside a Weibull, the other families have their centre about this many spreads below its scale.
+_RIVAL_OFFSET = 0.3
+#: A rough climb is enough to rule a family out. These are in standard errors.
+_CLIMB = {"gtol": 0.01, "eps": 1e-5}
+#: A climb that ends with a deviance above this has stalled where the records are impossible.
+_STALLED = 1e6
 
 
-def _failure_count(sums: Sums) -> float:
-    return float(sums.failures.weight.sum() + sums.intervals.weight.sum())
+
 
 
 def _freed(chosen: Likelihood) -> Likelihood:
@@ -35,15 +52,16 @@ def _freed(chosen: Likelihood) -> Likelihood:
 def rivals(chosen: Likelihood) -> list[Likelihood]:
     """The likelihood of each family, with its shape free."""
     free = _freed(chosen)
-    return [free if f is free.family else Likelihood(chosen.sums, f) for f in FAMILIES]
+    return [free if each is free.family else Likelihood(chosen.sums, each) for each in FAMILIES]
 
 
 def _aic(fit: Likelihood) -> float:
-    return 2 * (1 if fit.fixed_shape else 2) - 2 * fit.peak
+    parameters = 1 if fit.fixed_shape else 2
+    return 2 * parameters - 2 * fit.peak
 
 
 def _usable(fit: Likelihood) -> bool:
-    return fit.has_peak and abs(fit.log_scale) < 708
+    return fit.has_peak and abs(fit.log_scale) < LARGEST_LOG
 
 
 def comparison(fits: list[Likelihood]) -> pd.DataFrame:
@@ -69,30 +87,33 @@ def _may_beat(rival: Likelihood, own: Likelihood) -> bool:
         return True
     if rival.family is Exponential:  # a Weibull with one parameter fewer
         return False
-    spread = math.pi / math.sqrt(6) / own.shape  # of the log of a Weibull life
+    # The climb starts at the shape that gives the log of a life the Weibull's standard deviation.
+    spread = math.pi / math.sqrt(6) / own.shape
     shape = spread if rival.family is Lognormal else spread**-2 + 0.5
     low, high = np.log(rival.family.shapes)
-    step = _failure_count(own.sums) ** -0.5  # about a standard error
+    step = own.sums.failure_count ** -0.5  # about a standard error
 
     def loss(steps: Floats) -> float:
         tried = math.exp(min(max(math.log(shape) + step * steps[0], low), high))
-        centre = own.log_scale + spread * (step * steps[1] - 0.3)
+        centre = own.log_scale + spread * (step * steps[1] - _RIVAL_OFFSET)
         return own.peak - rival(tried, centre - rival.family.bulk(tried)[0])
 
-    found = optimize.minimize(loss, np.zeros(2), method="BFGS", options={"gtol": 0.01, "eps": 1e-5})
+    found = optimize.minimize(loss, np.zeros(2), method="BFGS", options=_CLIMB)
     # Half of the margin allows for a climb that stops short.
-    return not found.success or not -CLEAR_AIC / 2 < 2 * found.fun < 1e6
+    return not found.success or not -CLEAR_AIC / 2 < 2 * found.fun < _STALLED
 
 
 def of_family(chosen: Likelihood, fits: list[Likelihood]) -> list[str]:
-    if _failure_count(chosen.sums) < FEWEST_TO_COMPARE:
+    """The warning that another family fits clearly better."""
+    if chosen.sums.failure_count < FEWEST_TO_COMPARE:
         return []
     own = next(fit for fit in fits if fit.family is chosen.family)
     close = [fit for fit in fits if fit is own or _may_beat(fit, own)]
     if len(close) == 1:
         return []
     best = min(filter(_usable, close), key=_aic, default=own)
-    if (excess := _aic(own) - _aic(best)) < CLEAR_AIC:
+    excess = _aic(own) - _aic(best)
+    if excess < CLEAR_AIC:
         return []
     unfixed = ", without fixed_shape" if chosen.fixed_shape and not own.fixed_shape else ""
     return [
@@ -103,74 +124,49 @@ def of_family(chosen: Likelihood, fits: list[Likelihood]) -> list[str]:
 
 
 def of_shape(region: Region, freed: Region | None = None) -> list[str]:
-    """A shape that the records leave open, or a fixed one that they contradict.
+    """The warning that the records leave the shape open, or contradict a fixed one.
 
     `freed` is the region with the shape free, if more than the shape and the scale is estimated.
     """
     chosen = region.likelihood
     if chosen.fixed_shape is None:
-        low, high = region.shape_interval
-        sides = [
-            side for side, open_ in (("lower", low == 0), ("upper", high == math.inf)) if open_
-        ]
-        if not sides:
-            return []
-        return [
-            f"The records set no {' or '.join(sides)} limit on the shape, so the advice may move "
-            "further than is shown. If you know the shape from experience, give it with "
-            "-p fixed_shape."
-        ]
-    freed = freed or Region(_freed(chosen), 0.95)
+        return _of_open_shape(*region.shape_interval)
+    freed = freed or Region(_freed(chosen), QUOTED_CONFIDENCE)
     free = freed.likelihood
-    if chosen.family is Exponential or not free.has_peak:
+    if chosen.family is Exponential or not free.has_peak or not clearly_better(free, chosen):
         return []
-    if not clearly_better(free, chosen):
-        return []
-    low, high = freed.shape_interval
+    low, high = (readable(end, 3) for end in freed.shape_interval)
     return [
         f"The records clearly contradict the fixed shape of {readable(chosen.shape, 4)}: they give "
-        f"{readable(free.shape, 3)} (95% interval {readable(low, 3)} to {readable(high, 3)}). "
+        f"{readable(free.shape, 3)} ({QUOTED_CONFIDENCE:.0%} interval {low} to {high}). "
         "Leave out fixed_shape to use theirs."
     ]
 
 
+def _of_open_shape(low: float, high: float) -> list[str]:
+    is_open = {"lower": low == 0, "upper": high == math.inf}
+    sides = " or ".join(side for side in is_open if is_open[side])
+    if not sides:
+        return []
+    return [
+        f"The records set no {sides} limit on the shape, so the advice may move further than is "
+        "shown. If you know the shape from experience, give it with -p fixed_shape."
+    ]
+
+
 def clearly_better(free: Likelihood, fixed: Likelihood) -> bool:
-    """Whether freeing one parameter fits clearly better. The two may be on different clocks."""
+    """Whether freeing one parameter fits clearly better. Their effective ages may differ."""
     gain = 2 * (free.peak_in_ages - fixed.peak_in_ages)
-    # Bartlett's correction: with few failures, the deviance runs high.
-    return gain >= CLEAR_SHAPE * (1 + 1.5 / _failure_count(fixed.sums))
+    return gain >= CLEAR_SHAPE * (1 + _BARTLETT / fixed.sums.failure_count)
 
 
 def of_bend(chosen: Likelihood, repairs: bool) -> list[str]:
-    """Whether a line whose slope doubles or halves, or more, fits clearly better."""
-    straight, sums = _freed(chosen), chosen.sums
-    # Exact ages that are few because they were rounded would favour a line that bends round them.
-    ages = sums.failures.x.size + sums.intervals.weight.sum()
-    if ages < FEWEST_TO_COMPARE or not straight.has_peak:
-        return []
-    x = np.r_[sums.failures.x, sums.intervals.x[1]]
-    weight = np.r_[sums.failures.weight, sums.intervals.weight]
-    first, last = np.quantile(x, [0.25, 0.75], weights=weight, method="inverted_cdf")
-    width = (last - first or np.ptp(x)) / 8
-    if not width:
-        return []
-    bends = [(0.0, 0.0, 1.0)]
-    for knot in (first, last):
-        for factor in (2.0, 0.5):
-            before = 0.0
-            for ratio in (factor, factor**2, factor**4):
-                bent, jacobian = _bent(sums, knot, width, ratio)
-                gain = 2 * (Likelihood(bent, straight.family).peak + jacobian - straight.peak)
-                if gain <= before:
-                    break
-                bends.append((before := gain, knot, ratio))
-    gain, knot, ratio = max(bends)
+    """The warning that a line whose slope doubles or halves, or more, fits clearly better."""
+    gain, ratio = max(_bends(_freed(chosen)), default=(0, 1))
     if gain < CLEAR_BEND:
         return []
-    found = (
-        f"at later ages, failures come {'faster' if ratio > 1 else 'more slowly'} than the "
-        "earlier ones foretell"
-    )
+    pace = "faster" if ratio > 1 else "more slowly"
+    found = f"at later ages, failures come {pace} than the earlier ones foretell"
     if repairs:
         return [
             f"The recorded failures bend away from the power law: {found}. Look at the plot "
@@ -182,10 +178,33 @@ def of_bend(chosen: Likelihood, repairs: bool) -> list[str]:
     ]
 
 
+def _bends(straight: Likelihood) -> Iterator[tuple[float, float]]:
+    """For bends at the failures' quartiles, the gain in deviance and the ratio of the slopes."""
+    failures, intervals = straight.sums.failures, straight.sums.intervals
+    # Exact ages that are few because they were rounded would favour a line that bends round them.
+    if failures.x.size + intervals.weight.sum() < FEWEST_TO_COMPARE or not straight.has_peak:
+        return
+    x = np.r_[failures.x, intervals.x[1]]
+    weight = np.r_[failures.weight, intervals.weight]
+    first, last = np.quantile(x, [0.25, 0.75], weights=weight, method="inverted_cdf")
+    width = (last - first or np.ptp(x)) * _BEND_WIDTH
+    if not width:
+        return
+    for knot, ratios in product((first, last), _BENDS):
+        best = 0.0
+        for ratio in ratios:
+            bent, jacobian = _bent(straight.sums, knot, width, ratio)
+            gain = 2 * (Likelihood(bent, straight.family).peak + jacobian - straight.peak)
+            if gain <= best:
+                break
+            best = gain
+            yield gain, ratio
+
+
 def _bent(sums: Sums, knot: float, width: float, ratio: float) -> tuple[Sums, float]:
     """The records on a clock whose log runs `ratio` times as fast after the knot.
 
-    Also the log of the Jacobian, which makes their likelihood comparable.
+    The second result is the log of the Jacobian, which makes their likelihood comparable.
     """
 
     def clock(x: Floats) -> Floats:
@@ -194,5 +213,5 @@ def _bent(sums: Sums, knot: float, width: float, ratio: float) -> tuple[Sums, fl
     end = clock(np.zeros(1))
     parts = sums.failures, sums.survivals, sums.intervals
     bent = Sums(sums.log_unit, *(Terms(clock(x) - end, weight) for x, weight in parts))
-    after = (1 + np.tanh((sums.failures.x - knot) / (2 * width))) / 2
+    after = (1 + np.tanh((sums.failures.x - knot) / (2 * width))) / 2  # 0 well before the knot
     return bent, float(sums.failures.weight @ np.log1p((ratio - 1) * after))

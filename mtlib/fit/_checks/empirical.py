@@ -1,16 +1,25 @@
 """What the records say with no family assumed: the points against which a fit is drawn."""
 
+from mtlib.fit._estimate.families import TINY
 from collections.abc import Callable
 
 import numpy as np
 
-from mtlib.fit._lives import Floats, Lives
+from mtlib.fit._lives import Codes, Floats, Lives, distinct_pairs
 
 #: The fitted cumulative hazard at given ages. It stands in where no unit was being watched.
 Hazard = Callable[[Floats], Floats]
 
 #: Up to this many failures, each has a point of its own even if its age is shared.
 MOST_POINTS = 1000
+#: Turnbull's rounds stop when the chances change by far too little to be drawn.
+_SETTLED_SHARE, _SETTLED_AMOUNT = 1e-6, 1e-13
+#: The rounds are also limited. Large records get fewer, so that all add up about `_MOST_TERMS`.
+_FEWEST_ROUNDS, _MOST_ROUNDS, _MOST_TERMS = 50, 5000, 10**7
+#: A cumulative hazard is capped here, so that the chance of surviving it does not underflow.
+_MOST_HAZARD = 600
+#: An age that is left with no more failures than this is on its way to none, and is not drawn.
+_FEWEST_FAILURES = 0.01
 
 
 def _below(values: Floats, weight: Floats, ages: Floats) -> Floats:
@@ -29,7 +38,9 @@ def _failures(lives: Lives) -> tuple[Floats, Floats, Floats]:
 def _unwatched(lives: Lives, ages: Floats, fitted: Hazard) -> Floats:
     """The fitted hazard, up to each age, of the stretches in which no unit was watched."""
     order = np.argsort(lives.entry)
-    ends, starts = lives.entry[order], np.r_[0, np.maximum.accumulate(lives.age[order])[:-1]]
+    # A gap starts when all the earlier units have left, and ends when the next one enters.
+    starts = np.r_[0, np.maximum.accumulate(lives.age[order])[:-1]]
+    ends = lives.entry[order]
     starts, ends = starts[starts < ends], ends[starts < ends]
     return _below(ends, fitted(ends) - fitted(starts), np.nextafter(ages, np.inf))
 
@@ -45,16 +56,18 @@ def mean_failures(lives: Lives, fitted: Hazard) -> tuple[Floats, Floats]:
 
 def hazards(lives: Lives, fitted: Hazard) -> tuple[Floats, Floats]:
     """Ages, and the cumulative hazard that the records show at each."""
-    ages, hazard = (_ranked if np.all(lives.exact == lives.failed) else _turnbull)(lives)
+    ages_are_known = np.all(lives.exact == lives.failed)
+    ages, hazard = _johnson(lives) if ages_are_known else _turnbull(lives)
     hazard = hazard + _unwatched(lives, ages, fitted)
     return ages[np.isfinite(hazard)], hazard[np.isfinite(hazard)]
 
 
-def _ranked(lives: Lives) -> tuple[Floats, Floats]:
+def _johnson(lives: Lives) -> tuple[Floats, Floats]:
     """Johnson's adjusted ranks, in which each failure leaves n / (n + 1) of the n at risk."""
     ages, failures, watched = _failures(lives)
     watched = np.maximum(watched, failures)
     steps = -np.log1p(-failures / (watched + 1))
+    # Each point has the `place` of its age, and its `rank` among the failures of that age.
     if failures.sum() <= MOST_POINTS:
         place = np.repeat(np.arange(ages.size), failures.astype(int))
         rank = np.arange(place.size) - np.searchsorted(place, place) + 1.0
@@ -64,6 +77,7 @@ def _ranked(lives: Lives) -> tuple[Floats, Floats]:
     if lives.entry.any():  # there is no one sample to take a median rank in
         return ages[place], hazard
     total = lives.weight.sum()
+    # Benard's approximation to the median of the i-th of n is (i − 0.3) / (n + 0.4).
     benard = (-np.expm1(-hazard) * (total + 1) - 0.3) / (total + 0.4)
     return ages[place], -np.log1p(-benard)
 
@@ -71,35 +85,43 @@ def _ranked(lives: Lives) -> tuple[Floats, Floats]:
 def _turnbull(lives: Lives) -> tuple[Floats, Floats]:
     """Turnbull's estimate, by sharing each failure among the ages at which it could have been.
 
-    Failures need only be put at an upper bound that directly follows a lower bound.
+    Each round shares the failures out by the present chances of failing at each age, and then
+    takes as the new chances the failures over the units at risk. This is the EM algorithm.
     """
-    failed = lives.failed
+    # Failures need only be put at an upper bound that directly follows a lower bound.
     lower = np.where(lives.exact, np.nextafter(lives.lower, 0), lives.lower)
-    uppers = np.unique(np.r_[lives.upper[failed], lives.entry])
-    ages = uppers[np.unique(np.searchsorted(uppers, lower, side="right").clip(max=uppers.size - 1))]
+    uppers = np.unique(np.r_[lives.upper[lives.failed], lives.entry])
+    following = np.searchsorted(uppers, lower, side="right").clip(max=uppers.size - 1)
+    ages = uppers[np.unique(following)]
     ages = ages[ages > 0]
-    cells = [np.searchsorted(ages, at, side="right") for at in (lives.entry, lower, lives.upper)]
-    entered, first, last = np.minimum(cells[0], cells[1]), cells[1], cells[2]
 
-    def running(cell: np.ndarray, weight: Floats) -> Floats:
-        return np.asarray(np.cumsum(np.bincount(cell, weight, ages.size + 1))[:-1])
+    def covering(starts: Codes, stops: Codes, weight: Floats) -> Floats:
+        """For each age, the weight of the slices ``ages[start:stop]`` that hold it."""
+        begun = np.cumsum(np.bincount(starts, weight, ages.size + 1))
+        ended = np.cumsum(np.bincount(stops, weight, ages.size + 1))
+        return np.asarray((begun - ended)[:-1])
 
-    known = running(entered, lives.weight) - running(first, lives.weight)
-    spans, place = np.unique((first + 1j * last)[failed], return_inverse=True)
-    first, last = spans.real.astype(int), spans.imag.astype(int)
-    weight = np.bincount(place, lives.weight[failed])
+    # A row survived ages[entered:first]. If it failed, that was at one of ages[first:last].
+    entered, first, last = np.searchsorted(ages, [lives.entry, lower, lives.upper], side="right")
+    survivors = covering(np.minimum(entered, first), first, lives.weight)
+    failed = lives.failed
+    slices, weight = distinct_pairs(first[failed], last[failed], lives.weight[failed])
+    first, last = slices.astype(int)
+
     chance = np.full(ages.size, min(0.5, lives.failure_count / lives.weight.sum()) / ages.size)
-    for _ in range(min(5000, 50 + 10**7 // (ages.size + weight.size))):
+    for _ in range(min(_MOST_ROUNDS, _FEWEST_ROUNDS + _MOST_TERMS // (ages.size + weight.size))):
         hazard = np.r_[0, np.cumsum(-np.log1p(-chance))]
-        left = np.exp(-np.minimum(hazard, 600))
-        share = weight / np.maximum(left[first] - left[last], 1e-300)
-        open_ = np.maximum(running(first, share) - running(last, share), 0)
-        beyond = running(first, share * left[last]) - running(last, share * left[last])
-        failures = open_ * left[:-1] * chance
-        at_risk = known + np.maximum(open_ * left[:-1] - beyond, failures)
+        survival = np.exp(-np.minimum(hazard, _MOST_HAZARD))  # up to each age, and past the last
+        # Each slice's failures stand for this many new units. Those that reach an age are at risk,
+        # except for the ones that would outlast the slice.
+        cohort = weight / np.maximum(survival[first] - survival[last], TINY)
+        reaching = np.maximum(covering(first, last, cohort), 0) * survival[:-1]
+        outlasting = covering(first, last, cohort * survival[last])
+        failures = reaching * chance
+        at_risk = survivors + np.maximum(reaching - outlasting, failures)
         # One more unit at risk, as in Johnson's ranks, keeps the last point on the paper.
         chance, before = failures / (at_risk + 1), chance
-        if np.allclose(chance, before, rtol=1e-6, atol=1e-13):
+        if np.allclose(chance, before, rtol=_SETTLED_SHARE, atol=_SETTLED_AMOUNT):
             break
-    seen = failures > 0.01
-    return ages[seen], np.cumsum(-np.log1p(-chance))[seen]
+    drawn = failures > _FEWEST_FAILURES
+    return ages[drawn], np.cumsum(-np.log1p(-chance))[drawn]

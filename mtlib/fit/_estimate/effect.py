@@ -1,9 +1,11 @@
 """The effect of a PM as a third parameter: its estimate, and the region of all three."""
 
+from itertools import chain, product
+from mtlib.errors import number
 import math
 from collections.abc import Callable
 from functools import cached_property
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 from scipy import optimize, special
@@ -21,6 +23,21 @@ FEWEST_FAILURES = 5
 #: The region is cut at these shares of the way from the estimate to each end of its interval.
 #: A limit of the shape or the rate is then within about 1% of its distance from the estimate.
 CUTS = (0.2, 0.4, 0.55, 0.7, 0.85, 0.95, 1.0)
+#: The share of that way at which plausible points go round a cut. It is at 45° on a sphere.
+_RING = math.sqrt(0.5)
+#: The effect and its limits are found to this share, which is beyond any digit that is shown.
+_PRECISION = 1e-6
+#: The cut at an end of the effect's interval is a point. It is given this much deviance.
+_LEAST_DEVIANCE = 1e-12
+
+
+class EffectEstimate(NamedTuple):
+    """The effect that a fit uses, where it comes from, and the confidence region round it."""
+
+    effect: float
+    interval: Interval
+    source: Source
+    region: Region
 
 
 class EffectLikelihood:
@@ -31,13 +48,17 @@ class EffectLikelihood:
         self._fits: dict[float, Likelihood] = {}
 
     def at(self, effect: float) -> Likelihood:
+        """The likelihood of shape and scale, at one effect."""
         if effect not in self._fits:
             lives = self.ages.at(effect).lives
             self._fits[effect] = Likelihood(sums(lives), Weibull, self.fixed_shape)
         return self._fits[effect]
 
+    def _height(self, effect: float) -> float:
+        return self.at(effect).peak_in_ages
+
     def deviance(self, effect: float, centre: float) -> float:
-        return 2 * (self.at(centre).peak_in_ages - self.at(effect).peak_in_ages)
+        return 2 * (self._height(centre) - self._height(effect))
 
     @cached_property
     def best(self) -> float | None:
@@ -46,25 +67,27 @@ class EffectLikelihood:
             return None
         if not all(self.at(effect).has_peak for effect in self.grid):
             return None
-        k = int(np.argmax([self.at(effect).peak_in_ages for effect in self.grid]))
+        k = int(np.argmax([self._height(effect) for effect in self.grid]))
         low, high = self.grid[max(k - 1, 0)], self.grid[min(k + 1, len(self.grid) - 1)]
         found = optimize.fminbound(
-            lambda e: -self.at(e).peak_in_ages, low, high, xtol=1e-6 * (high - low)
+            lambda effect: -self._height(effect), low, high, xtol=_PRECISION * (high - low)
         )
-        return float(max(self.grid[k], found, key=lambda effect: self.at(effect).peak_in_ages))
+        return float(max(self.grid[k], found, key=self._height))
 
     def interval(self, confidence: float) -> Interval:
         """The least and the greatest effect that the records allow."""
-        if (best := self.best) is None:
+        best = self.best
+        if best is None:
             return self.grid[0], self.grid[-1]
 
         def room(effect: float) -> float:
             return float(special.chdtri(1, 1 - confidence)) - self.deviance(effect, best)
 
         def limit(inside: float, outside: list[float]) -> float:
+            """Where the room runs out, on the way to the nearest of the effects `outside`."""
             if not outside:
                 return float(inside)
-            return float(optimize.brentq(room, inside, outside[0], xtol=1e-14, rtol=1e-6))
+            return float(optimize.brentq(room, inside, outside[0], xtol=1e-14, rtol=_PRECISION))
 
         allowed = [best, *(effect for effect in self.grid if room(effect) >= 0)]
         low, high = min(allowed), max(allowed)
@@ -73,14 +96,23 @@ class EffectLikelihood:
             limit(high, [effect for effect in self.grid if effect > high]),
         )
 
-    def tells(self, confidence: float) -> bool:
-        """Whether the records rule out a perfect PM, or the usual effect.
+    def estimate(self, confidence: float) -> EffectEstimate:
+        """The given effect if there is one, and otherwise the likeliest if the records can tell.
 
-        If they do neither, the likeliest effect is often a perfect PM, and a plan that trusted it
-        would put off replacement for far too long.
+        They can if they rule out either a perfect PM or the rule's usual effect. If they do
+        neither, the likeliest effect is often a perfect PM, and a plan that trusted it would put
+        off replacement for far too long. The usual effect is then assumed.
         """
+        confidence = number("confidence", confidence, above=0, below=1)
+        given, usual = self.ages.rule.effect, self.ages.rule.otherwise
+        if given is not None:
+            region = Region(self.at(given), confidence)
+            return EffectEstimate(given, (given, given), "given", region)
         low, high = self.interval(confidence)
-        return self.grid[0] < low or high < self.ages.rule.otherwise
+        if self.best is not None and (self.grid[0] < low or high < usual):
+            region = JointRegion(self, self.best, confidence)
+            return EffectEstimate(self.best, (low, high), "estimated", region)
+        return EffectEstimate(usual, (low, high), "assumed", JointRegion(self, usual, confidence))
 
 
 class JointRegion(Region):
@@ -108,12 +140,13 @@ class JointRegion(Region):
 
     @cached_property
     def _cuts(self) -> dict[float, Region]:
-        effects = [self._towards(end, share) for end in self.effect_interval for share in CUTS]
+        """The cuts by their effects."""
         cuts = {self.effect: Region(self.likelihood, self.confidence)}
-        for effect in effects:
+        for end, share in product(self.effect_interval, CUTS):
+            effect = self._towards(end, share)
             if effect not in cuts and self.profile.at(effect).has_peak:
                 used = max(self.profile.deviance(effect, self.effect), 0)
-                left = max(self.radius**2 - used, 1e-12)
+                left = max(self.radius**2 - used, _LEAST_DEVIANCE)
                 cuts[effect] = Region(self.profile.at(effect), float(special.chdtr(1, left)))
         return cuts
 
@@ -126,7 +159,7 @@ class JointRegion(Region):
 
     @cached_property
     def outline(self) -> list[Point]:
-        return [point for cut in self._cuts.values() for point in cut.outline]
+        return list(chain.from_iterable(cut.outline for cut in self._cuts.values()))
 
     def edge(self, count: int) -> list[Point]:
         return [point for _, point in self.edge_with_effects(count)]
@@ -137,30 +170,27 @@ class JointRegion(Region):
         Two are at the ends of the effect's interval. The rest go round three cuts: the one at the
         estimate, and one on the way to each end.
         """
-        each, points = max((count - 4) // 3, 2), []
+        # Two points go to the ends, and two more to the cut at the estimate, which is the largest.
+        each = max((count - 4) // 3, 2)
+        outer = []
         for end in self.effect_interval:
             effect, cut = self._cut_near(end)
-            points.append((effect, cut.side(cut.likelihood.shape, -1)))
-            effect, cut = self._cut_near(self._towards(end, math.sqrt(0.5)))
+            outer.append((effect, cut.side(cut.likelihood.shape, -1)))
+            effect, cut = self._cut_near(self._towards(end, _RING))
             # Every other point of a finer ring lies between those of the ring at the estimate.
             ring = cut.edge(each) if self.likelihood.fixed_shape else cut.edge(2 * each)[1::2]
-            points += [(effect, point) for point in ring]
-        middle = self._cuts[self.effect].edge(count - len(points) if count > len(points) else count)
-        return [*((self.effect, point) for point in middle), *points][:count]
+            outer += [(effect, point) for point in ring]
+        rest = count - len(outer) if count > len(outer) else count
+        middle = [(self.effect, point) for point in self._cuts[self.effect].edge(rest)]
+        return (middle + outer)[:count]
 
     def _cut_near(self, effect: float) -> tuple[float, Region]:
         return min(self._cuts.items(), key=lambda cut: abs(cut[0] - effect))
 
 
 def _hull(intervals: list[Interval]) -> Interval:
+    """The least interval that holds them all."""
     return min(low for low, _ in intervals), max(high for _, high in intervals)
 
 
-def _region(profile: EffectLikelihood, confidence: float) -> tuple[Region, float, Source]:
-    """The confidence region, the effect at its centre, and where that effect comes from."""
-    rule = profile.ages.rule
-    if rule.effect is not None:
-        return Region(profile.at(rule.effect), confidence), rule.effect, "given"
-    if profile.best is not None and profile.tells(confidence):
-        return JointRegion(profile, profile.best, confidence), profile.best, "estimated"
-    return JointRegion(profile, rule.otherwise, confidence), rule.otherwise, "assumed"
+

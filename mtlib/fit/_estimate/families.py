@@ -12,6 +12,11 @@ from scipy import special, stats
 from mtlib.errors import InputError
 from mtlib.fit._lives import Floats
 
+#: Numbers below this are about to underflow.
+TINY = 1e-300
+#: Below this log, a cumulative hazard and the chance of failing are equal to every digit.
+LOG_RARE = -40
+
 
 class _Pair(NamedTuple):
     shape: float
@@ -23,14 +28,15 @@ class Life(_Pair):
 
     name: ClassVar[str]
     scipy_name: ClassVar[str]
-    #: The shapes that are searched. Beyond them, rounding hides the likelihood.
+    #: The least and greatest shape that are searched. Beyond them, rounding hides the peak.
     shapes: ClassVar[tuple[float, float]]
 
     @property
     def distribution(self) -> Any:
         """The life as a frozen SciPy distribution."""
         family = getattr(stats, self.scipy_name)
-        return family(*[self.shape][: family.numargs], scale=self.scale)
+        shapes = [self.shape] if family.numargs else []
+        return family(*shapes, scale=self.scale)
 
     @staticmethod
     def bulk(shape: float) -> tuple[float, float]:
@@ -85,7 +91,8 @@ class Lognormal(Life):
     def log_cumulative(x: Floats, shape: float) -> Floats:
         z = x / shape
         logs = np.log(-special.log_ndtr(-z))
-        if (early := z < -30).any():
+        early = z < -30  # the hazard is about to underflow, and equals the chance of failing
+        if early.any():
             logs[early] = special.log_ndtr(z[early])
         return logs
 
@@ -105,18 +112,22 @@ class Gamma(Life):
 
     @staticmethod
     def log_cumulative(x: Floats, shape: float) -> Floats:
+        # Where either tail underflows, the first terms of its continued fraction stand in.
         t = np.exp(x)
         failed = special.gammainc(shape, t)
         hazard = -np.log1p(-failed)
-        if (late := failed > 0.999).any():
-            old, left = t[late], special.gammaincc(shape, t[late])
-            # Where a tail underflows, the first terms of its continued fraction stand in.
-            tail = Gamma.log_density(x[late], shape) - np.log(old + 1 - shape)
-            hazard[late] = -np.where(left > 1e-300, np.log(left), tail)
+        late = failed > 0.999  # 1 − failed has lost three digits
+        if late.any():
+            survived = special.gammaincc(shape, t[late])
+            log_tail = Gamma.log_density(x[late], shape) - np.log(t[late] + 1 - shape)
+            hazard[late] = -np.where(survived > TINY, np.log(survived), log_tail)
         logs = np.log(hazard)
-        if (early := (failed < 1e-300) | (t < 1e-300)).any():
-            tail = Gamma.log_density(x[early], shape) - np.log(shape - t[early] / (1 + 1 / shape))
-            logs[early] = np.where(tail < -40, tail, np.log(-np.log1p(-np.exp(tail))))
+        early = (failed < TINY) | (t < TINY)
+        if early.any():
+            divisor = shape - t[early] / (1 + 1 / shape)
+            log_tail = Gamma.log_density(x[early], shape) - np.log(divisor)
+            log_hazard = np.log(-np.log1p(-np.exp(log_tail)))
+            logs[early] = np.where(log_tail < LOG_RARE, log_tail, log_hazard)
         return logs
 
     @staticmethod

@@ -8,12 +8,16 @@ from typing import NamedTuple
 import numpy as np
 
 from mtlib.errors import InputError, number
-from mtlib.fit._estimate.families import Exponential, Life, Weibull
+from mtlib.fit._estimate.families import LOG_RARE, TINY, Exponential, Life, Weibull
 from mtlib.fit._estimate.search import summit
 from mtlib.fit._estimate.sums import Sums, sums
 from mtlib.fit._lives import Lives
 
 _IMPOSSIBLE = -1e100  # finite, so that searches can do arithmetic on it
+#: A log likelihood is good to about this amount, plus this share of its size.
+_ROUNDING, _RELATIVE_ROUNDING = 1e-7, 1e-10
+#: Ages that are within this share of each other show no spread.
+_SAME_AGE = 1e-7
 
 
 class Section(NamedTuple):
@@ -42,12 +46,14 @@ class Likelihood:
                 total -= survivals.weight @ np.exp(log_cumulative(survivals.x - shift, shape))
             if intervals.x.size:
                 lower, upper = log_cumulative(intervals.x - shift, shape)
+                # These are the logs of the hazard between the bounds, and of the chance of failing.
                 between = upper + np.log(-np.expm1(lower - upper))
                 chance = np.log(-np.expm1(-np.exp(between)))
-                total += intervals.weight @ np.where(between < -40, between, chance)
+                total += intervals.weight @ np.where(between < LOG_RARE, between, chance)
         return float(total) if _IMPOSSIBLE < total < math.inf else _IMPOSSIBLE
 
     def section(self, shape: float) -> Section:
+        """The best scale at one shape, and how the likelihood falls away from it."""
         if issubclass(self.family, Weibull) and not self.sums.intervals.x.size:
             return self._closed_section(shape)
         centre, spread = self.family.bulk(shape)
@@ -62,13 +68,14 @@ class Likelihood:
         count = float(failures.weight.sum())
         exposure = float(failures.weight @ np.exp(shape * failures.x))
         exposure += float(survivals.weight @ np.exp(shape * survivals.x))
-        level = math.log(max(exposure, 1e-300) / count)
+        level = math.log(max(exposure, TINY) / count)
         peak = count * (math.log(shape) - level - 1) + shape * float(failures.weight @ failures.x)
         return Section(
             log_unit + level / shape, peak, lambda u: count * (math.expm1(-u) + u), 1 / shape
         )
 
     def profile(self, log_shape: float) -> float:
+        """The log likelihood of a shape, at its best scale."""
         return self.section(math.exp(log_shape)).peak
 
     @cached_property
@@ -78,7 +85,8 @@ class Likelihood:
 
     @cached_property
     def _best(self) -> tuple[float, float]:
-        return self.section(self.shape)[:2]
+        best = self.section(self.shape)
+        return best.log_scale, best.peak
 
     @property
     def log_scale(self) -> float:
@@ -90,9 +98,9 @@ class Likelihood:
 
     @property
     def peak_in_ages(self) -> float:
-        """The peak if exact failures count by their age. It can be compared across clocks."""
-        log_unit, (x, weight), *_ = self.sums
-        return self.peak - float(weight @ (x + log_unit))
+        """The peak if exact failures count by their age, so that effective ages can be compared."""
+        failures = self.sums.failures
+        return self.peak - float(failures.weight @ (failures.x + self.sums.log_unit))
 
     @cached_property
     def has_peak(self) -> bool:
@@ -100,13 +108,13 @@ class Likelihood:
         if self.fixed_shape:
             return True
         low, high = self.family.shapes
-        floor = self.peak - 1e-7 - 1e-10 * abs(self.peak)
+        floor = self.peak - _ROUNDING - _RELATIVE_ROUNDING * abs(self.peak)
         sides = (self.profile(math.log(self.shape) + step) for step in (-1, 1))
         return 2 * low < self.shape < high / 2 and max(sides) < floor
 
 
-def peaked(lives: Lives, family: type[Life], fixed_shape: float | None) -> Likelihood:
-    """The likelihood, if it has a peak."""
+def checked_likelihood(lives: Lives, family: type[Life], fixed_shape: float | None) -> Likelihood:
+    """The likelihood of these lives. If it has no peak, they are refused with the reason."""
     if fixed_shape is not None:
         low, high = family.shapes
         fixed_shape = number("fixed_shape", fixed_shape, at_least=low, at_most=high)
@@ -136,7 +144,7 @@ def peaked(lives: Lives, family: type[Life], fixed_shape: float | None) -> Likel
 
 def _why_no_peak(lives: Lives, likelihood: Likelihood) -> str:
     first, last = lives.upper.min(), lives.lower.max()
-    if lives.exact.any() and first >= last * (1 - 1e-7):
+    if lives.exact.any() and first >= last * (1 - _SAME_AGE):
         return (
             f"every failure is at {first:,.12g} and nothing was seen to last longer, so the lives "
             "show no spread. A fit needs a failure at another age, or a unit that was still "

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from functools import cached_property
+from itertools import product
 
 import numpy as np
 from scipy import optimize, special
@@ -16,6 +17,15 @@ Point = tuple[float, float]  # a shape and a log scale
 
 #: Where the records set no limit on the shape, points on the edge go this many times beyond it.
 OPEN_REACH = 10
+#: Below this root of a deviance, rounding hides the fall of the likelihood.
+_LEAST_ROOT = 1e-4
+#: The search for a limit tries this many arcs of half the edge, and then refines the best angle to
+#: this tolerance. The limit's own error is about the square of that.
+_ARCS, _ANGLE_TOLERANCE = 4, 1e-4
+#: The shapes on an outline: one for every three degrees.
+_OUTLINE_SHAPES = 61
+#: More points on the edge than this are taken for a slip.
+_MOST_EDGE_POINTS = 10_000
 
 
 class Region:
@@ -35,30 +45,27 @@ class Region:
         """The same region at any confidence."""
         return self if confidence == self.confidence else Region(self.likelihood, confidence)
 
-    def _shape(self, across: float) -> float:
+    def _shape(self, root: float) -> float:
         """The shape whose deviance has this signed root: 0 or infinity if there is none."""
-        fit, across = self.likelihood, round(across, 12)
-        if fit.fixed_shape or abs(across) < 1e-4:  # below this, rounding hides the fall
+        fit = self.likelihood
+        root = round(root, 12)  # so that mirrored angles share one search
+        if fit.fixed_shape or abs(root) < _LEAST_ROOT:
             return fit.shape
-        if across not in self._shapes:
-            centre, floor = math.log(fit.shape), fit.peak - across**2 / 2
-            limit = abs(math.log(fit.family.shapes[across > 0]) - centre)
-            step = crossing(lambda s: fit.profile(centre + s) - floor, across / 8, limit)
-            self._shapes[across] = fit.shape * math.exp(step)
-        return self._shapes[across]
-
-    def _finite(self, shape: float) -> float:
-        if 0 < shape < math.inf:
-            return shape
-        return self.likelihood.shape * (OPEN_REACH if shape else 1 / OPEN_REACH)
+        if root not in self._shapes:
+            centre, floor = math.log(fit.shape), fit.peak - root**2 / 2
+            low, high = fit.family.shapes
+            limit = abs(math.log(high if root > 0 else low) - centre)
+            step = crossing(lambda step: fit.profile(centre + step) - floor, root / 8, limit)
+            self._shapes[root] = fit.shape * math.exp(step)
+        return self._shapes[root]
 
     @staticmethod
-    def _log_scale(section: Section, up: float) -> float:
+    def _log_scale(section: Section, root: float) -> float:
         """The log scale whose deviance within the section has this signed root."""
-        if abs(up) < 1e-4:
+        if abs(root) < _LEAST_ROOT:
             return section.log_scale
-        steps = crossing(lambda u: up**2 / 2 - section.fall(u), up / 4)
-        return section.log_scale + section.spread * steps
+        spreads = crossing(lambda spreads: root**2 / 2 - section.fall(spreads), root / 4)
+        return section.log_scale + section.spread * spreads
 
     def side(self, shape: float, sign: int) -> Point:
         """The point of the edge at this shape, above or below its best scale."""
@@ -78,47 +85,55 @@ class Region:
 
     def interval(self, log_of: Callable[[float, float], float]) -> Interval:
         """The profile interval of a quantity, given its log from the shape and log scale."""
-        fit = self.likelihood
-        rising = 1 if log_of(fit.shape, 1) > log_of(fit.shape, 0) else -1
-
-        def extreme(sign: int) -> float:
-            def value(angle: float) -> float:
-                return -sign * log_of(*self.side(self._shape_between(angle), sign * rising))
-
-            if fit.fixed_shape:
-                return -sign * value(0)
-            step = math.pi / 4
-            near = min((k * step for k in range(5)), key=value)
-            ends = max(near - step, 0), min(near + step, math.pi)
-            found = optimize.fminbound(value, *ends, xtol=1e-4, full_output=True)
-            return float(-sign * found[1])
-
         with np.errstate(over="ignore"):
-            return float(np.exp(extreme(-1))), float(np.exp(extreme(1)))
+            return float(np.exp(self._limit(log_of, -1))), float(np.exp(self._limit(log_of, 1)))
+
+    def _limit(self, log_of: Callable[[float, float], float], sign: int) -> float:
+        """The greatest value of `log_of` on the edge; or the least, if `sign` is −1."""
+        fit = self.likelihood
+        rises_with_scale = log_of(fit.shape, 1) > log_of(fit.shape, 0)
+        side = sign if rises_with_scale else -sign
+
+        def loss(angle: float) -> float:
+            return -sign * log_of(*self.side(self._shape_between(angle), side))
+
+        if fit.fixed_shape:
+            return -sign * loss(0)
+        arc = math.pi / _ARCS
+        near = min((k * arc for k in range(_ARCS + 1)), key=loss)
+        ends = max(near - arc, 0), min(near + arc, math.pi)
+        _, least, *_ = optimize.fminbound(loss, *ends, xtol=_ANGLE_TOLERANCE, full_output=True)
+        return float(-sign * least)
 
     def _shape_between(self, angle: float) -> float:
         """A shape in its interval. Even steps of the angle crowd at the ends, as the edge turns."""
-        low, high = self._log_shapes
-        centre, across = math.log(self.likelihood.shape), math.cos(angle)
         if self.likelihood.fixed_shape:
             return self.likelihood.shape
-        return math.exp(centre + abs(across) * ((high if across > 0 else low) - centre))
+        low, high = self._log_shapes
+        centre, cosine = math.log(self.likelihood.shape), math.cos(angle)
+        end = high if cosine > 0 else low
+        return math.exp(centre + abs(cosine) * (end - centre))
 
     def edge(self, count: int) -> list[Point]:
         """Points evenly round the edge; with a fixed shape, from one end of it to the other."""
-        count = whole_number("count", count, at_least=1, at_most=10_000)
-        fit, points = self.likelihood, []
+        count = whole_number("count", count, at_least=1, at_most=_MOST_EDGE_POINTS)
+        fit = self.likelihood
         if fit.fixed_shape:
-            section, ups = fit.section(fit.shape), np.linspace(-self.radius, self.radius, count)
-            return [(fit.shape, self._log_scale(section, float(up))) for up in ups]
-        for angle in (2 * math.pi * k / count for k in range(count)):
-            shape = self._finite(self._shape(self.radius * math.cos(angle)))
-            up = -self.radius * math.sin(angle)
-            points.append((shape, self._log_scale(fit.section(shape), up)))
+            section = fit.section(fit.shape)
+            roots = np.linspace(-self.radius, self.radius, count).tolist()
+            return [(fit.shape, self._log_scale(section, root)) for root in roots]
+        points = []
+        for k in range(count):
+            angle = 2 * math.pi * k / count
+            shape = self._shape(self.radius * math.cos(angle))
+            if shape in (0, math.inf):
+                shape = fit.shape * (OPEN_REACH if shape else 1 / OPEN_REACH)
+            log_scale = self._log_scale(fit.section(shape), -self.radius * math.sin(angle))
+            points.append((shape, log_scale))
         return points
 
     @cached_property
     def outline(self) -> list[Point]:
         """Enough points of the edge to draw it by."""
-        shapes = {self._shape_between(angle) for angle in np.linspace(0, math.pi, 61)}
-        return [self.side(shape, sign) for shape in sorted(shapes) for sign in (-1, 1)]
+        shapes = set(map(self._shape_between, np.linspace(0, math.pi, _OUTLINE_SHAPES)))
+        return [self.side(shape, sign) for shape, sign in product(sorted(shapes), (-1, 1))]

@@ -5,9 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mtlib.fit._lives import Floats, Lives
+from mtlib.fit._lives import Flags, Floats, Lives, distinct_pairs
 
+#: Many ages are put in this many bins of equal width, which are cut again into as many of equal
+#: numbers. That is enough to keep about nine digits of a sum.
 BINS = 256
+#: Added to each bin's variance, so that a bin of one age can be divided by it.
+_LEAST_VARIANCE = 1e-60
 
 
 class Terms(NamedTuple):
@@ -28,11 +32,15 @@ class Sums(NamedTuple):
     #: Failures between two ages, with a row of `x` for each end.
     intervals: Terms
 
+    @property
+    def failure_count(self) -> float:
+        return float(self.failures.weight.sum() + self.intervals.weight.sum())
+
 
 def sums(lives: Lives) -> Sums:
     log_unit = math.log(lives.age.max())
 
-    def terms(ages: Floats, rows: np.ndarray) -> Terms:
+    def terms(ages: Floats, rows: Flags) -> Terms:
         rows = rows & (ages > 0)
         return _condensed(np.log(ages[rows]) - log_unit, lives.weight[rows])
 
@@ -41,15 +49,14 @@ def sums(lives: Lives) -> Sums:
     ends, entries = terms(lives.lower, watched & ~exact), terms(lives.entry, watched | exact)
     survivals = Terms(np.r_[ends.x, entries.x], np.r_[ends.weight, -entries.weight])
     between = lives.take(lives.failed & ~exact)
-    pairs, codes = np.unique(between.lower + 1j * between.upper, return_inverse=True)
+    bounds, weight = distinct_pairs(between.lower, between.upper, between.weight)
     with np.errstate(divide="ignore"):
-        bounds = np.log([pairs.real, pairs.imag]) - log_unit
-    intervals = Terms(bounds, np.bincount(codes, between.weight).astype(float))
+        intervals = Terms(np.log(bounds) - log_unit, weight)
     return Sums(log_unit, terms(lives.lower, exact), survivals, intervals)
 
 
 def _condensed(x: Floats, weight: Floats) -> Terms:
-    """At most 4 * BINS terms that give the same sum of any smooth function, to about 9 digits.
+    """At most 4 * BINS terms that give the same sum of any smooth function.
 
     Equal ages are merged. If many remain, they are put in bins that are both narrow and few in
     members, and each bin is replaced by the two points with its first four moments: Gauss's rule.
@@ -68,7 +75,8 @@ def _condensed(x: Floats, weight: Floats) -> Terms:
     mean = np.add.reduceat(weight * x, starts) / total
     offset = x - np.repeat(mean, np.diff(starts, append=x.size))
     squares = weight * offset**2
-    variance = np.add.reduceat(squares, starts) / total + 1e-60
+    variance = np.add.reduceat(squares, starts) / total + _LEAST_VARIANCE
+    # The two points are `reach` to each side of a centre, which the skew moves from the mean.
     lean = np.add.reduceat(squares * offset, starts) / total / (2 * variance)
     reach = np.sqrt(lean**2 + variance)
     share = (1 + lean / reach) / 2
