@@ -1,6 +1,5 @@
 """The results of a fit: a life, a power law, and a power law with the effect of a PM."""
 
-from mtlib.wording import counted
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -19,6 +18,7 @@ from mtlib.fit._forms import in_range, log_rate
 from mtlib.fit._lives import Floats, Lives
 from mtlib.fit._pm import PMRule
 from mtlib.result import Result, readable
+from mtlib.wording import counted
 
 #: Gives the warnings that come from the table and not from the fit. It is called when needed.
 TableWarnings = Callable[[], list[str]]
@@ -70,7 +70,9 @@ class _Fit(Result):
 
         The confidence is that of the fit, unless another is given.
         """
-        curves = [self._hazards(ages, since, *point) for point in self._region_at(confidence).outline]
+        curves = [
+            self._hazards(ages, since, *point) for point in self._region_at(confidence).outline
+        ]
         return np.min(curves, axis=0), np.max(curves, axis=0)
 
 
@@ -230,7 +232,11 @@ class PMFit(PowerLawFit):
         """Sentences on whatever in the records casts doubt on this fit."""
         freed = None
         if self.shape_is_fixed and self.effect_source != "given":
-            freed = EffectLikelihood(self._profile.ages, None).estimate(adequacy.QUOTED_CONFIDENCE).region
+            freed = (
+                EffectLikelihood(self._profile.ages, None)
+                .estimate(adequacy.QUOTED_CONFIDENCE)
+                .region
+            )
         # Under a wrong effect the points bend too, and the effect is then the cause to name.
         contradicted = self._of_effect()
         return [

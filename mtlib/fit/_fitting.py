@@ -19,7 +19,7 @@ from mtlib.fit._fits import LifeFit, PMFit, PowerLawFit, TableWarnings
 from mtlib.fit._forms import in_range, log_rate
 from mtlib.fit._lives import Floats, Histories, Lives, chained
 from mtlib.fit._pm import EffectiveAges, PMRule, share_kept
-from mtlib.fit._rows import Rows, Rows
+from mtlib.fit._rows import Rows
 
 
 def from_lifetimes(
@@ -149,12 +149,6 @@ def effective_ages(repairs: pd.DataFrame, pm: PMRule) -> pd.DataFrame:
     return rows.frame.iloc[ages.histories.rows[own]].assign(
         start=lives.entry[own], reached=lives.lower[own], left=ages.after(pm.usual)[own]
     )
-
-
-
-
-
-
 
 
 def weibull(

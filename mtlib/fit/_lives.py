@@ -51,9 +51,6 @@ class Lives(NamedTuple):
         return Lives(*(column[rows] for column in self))
 
 
-
-
-
 class Histories(NamedTuple):
     """Repair histories as lives, with the unit of each and the row that it came from."""
 

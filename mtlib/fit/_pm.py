@@ -103,4 +103,6 @@ class EffectiveAges:
     def after(self, effect: float) -> Floats:
         """For each stretch, the effective age once the job that ends it is done."""
         reached = self.at(effect).lives.lower
-        return np.where(self.histories.planned, self._after_each_pm(effect)[self._ending_pm], reached)
+        return np.where(
+            self.histories.planned, self._after_each_pm(effect)[self._ending_pm], reached
+        )

@@ -11,12 +11,13 @@ from scipy import stats
 
 from mtlib import plots
 from mtlib.fit import LifeFit, PMFit, PowerLawFit
-from mtlib.fit._checks import empirical
 from mtlib.lifetime import Floats
 from mtlib.result import readable
 
 __all__ = ["probability_plot", "repair_plot"]
 
+#: Beyond this many points, some would hide others.
+_MOST_POINTS = 1000
 #: The percentages to label, those that matter most first.
 _PERCENTS = [10, 50, 90, 1, 99, *10.0 ** -np.arange(1, 13), 99.9, 30, 70, 5, 20, 2, 0.5, 0.2]
 _PERCENTS += [0.05, 0.02, 0.005, 0.002]
@@ -43,7 +44,7 @@ def _age_label(time_unit: str, age: str = "Age") -> str:
 
 def _distinct(*coordinates: Floats) -> NDArray[np.intp]:
     """Which points to draw: all, unless there are so many that some would hide others."""
-    if coordinates[0].size <= empirical.MOST_POINTS:
+    if coordinates[0].size <= _MOST_POINTS:
         return np.arange(coordinates[0].size)
     cells = [np.round((c - c.min()) / (np.ptp(c) or 1) * 400) for c in coordinates]
     return np.sort(
@@ -87,7 +88,7 @@ def probability_plot(fit: LifeFit, time_unit: str = "") -> Figure:
     """
     fig, ax = plots.figure(size=(7.0, 4.4))
     lives, paper = fit.lives, _paper(fit)
-    failures, hazards = empirical.hazards(lives, fit.cumulative_hazard)
+    failures, hazards = fit.empirical_hazards()
     drawn = _distinct(np.log(failures), np.log(hazards))
     label = "failures" if np.all(lives.exact == lives.failed) else "failures found by this age"
     points = failures[drawn], _height(paper, hazards[drawn])
@@ -133,7 +134,7 @@ def repair_plot(fit: PowerLawFit, time_unit: str = "") -> Figure:
     'Age (months)'
     """
     fig, ax = plots.figure()
-    steps, mean = empirical.mean_failures(fit.lives, fit.cumulative_hazard)
+    steps, mean = fit.mean_failures()
     drawn = np.union1d(_distinct(steps, mean), [steps.size - 1])
     style = {"color": "black", "linewidth": 1.2, "zorder": 3}
     ax.step(steps[drawn], mean[drawn], where="post", label="recorded", **style)

@@ -1,9 +1,8 @@
 """Whether the family, the shape and the line itself suit the records."""
 
+import math
 from collections.abc import Iterator
 from itertools import product
-from mtlib.fit._forms import LARGEST_LOG
-import math
 
 import numpy as np
 import pandas as pd
@@ -13,6 +12,7 @@ from mtlib.fit._estimate.families import FAMILIES, Exponential, Lognormal, Weibu
 from mtlib.fit._estimate.likelihood import Likelihood
 from mtlib.fit._estimate.region import Region
 from mtlib.fit._estimate.sums import Sums, Terms
+from mtlib.fit._forms import LARGEST_LOG
 from mtlib.fit._lives import Floats
 from mtlib.result import readable
 
@@ -37,9 +37,6 @@ _RIVAL_OFFSET = 0.3
 _CLIMB = {"gtol": 0.01, "eps": 1e-5}
 #: A climb that ends with a deviance above this has stalled where the records are impossible.
 _STALLED = 1e6
-
-
-
 
 
 def _freed(chosen: Likelihood) -> Likelihood:
@@ -91,7 +88,7 @@ def _may_beat(rival: Likelihood, own: Likelihood) -> bool:
     spread = math.pi / math.sqrt(6) / own.shape
     shape = spread if rival.family is Lognormal else spread**-2 + 0.5
     low, high = np.log(rival.family.shapes)
-    step = own.sums.failure_count ** -0.5  # about a standard error
+    step = own.sums.failure_count**-0.5  # about a standard error
 
     def loss(steps: Floats) -> float:
         tried = math.exp(min(max(math.log(shape) + step * steps[0], low), high))

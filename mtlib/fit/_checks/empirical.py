@@ -1,10 +1,10 @@
 """What the records say with no family assumed: the points against which a fit is drawn."""
 
-from mtlib.fit._estimate.families import TINY
 from collections.abc import Callable
 
 import numpy as np
 
+from mtlib.fit._estimate.families import TINY
 from mtlib.fit._lives import Codes, Floats, Lives, distinct_pairs
 
 #: The fitted cumulative hazard at given ages. It stands in where no unit was being watched.

@@ -1,15 +1,15 @@
 """The effect of a PM as a third parameter: its estimate, and the region of all three."""
 
-from itertools import chain, product
-from mtlib.errors import number
 import math
 from collections.abc import Callable
 from functools import cached_property
+from itertools import chain, product
 from typing import Literal, NamedTuple
 
 import numpy as np
 from scipy import optimize, special
 
+from mtlib.errors import number
 from mtlib.fit._estimate.families import Weibull
 from mtlib.fit._estimate.likelihood import Likelihood
 from mtlib.fit._estimate.region import Interval, Point, Region
@@ -191,6 +191,3 @@ class JointRegion(Region):
 def _hull(intervals: list[Interval]) -> Interval:
     """The least interval that holds them all."""
     return min(low for low, _ in intervals), max(high for _, high in intervals)
-
-
-
