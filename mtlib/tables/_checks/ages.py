@@ -14,8 +14,8 @@ from mtlib.tables._profile import Floats, Indices, Profile
 from mtlib.tables._reading import evidence
 from mtlib.tables._reading.draft import Draft, Remedy
 from mtlib.tables._reading.roles import STATUS
-from mtlib.tables._records.log import DAY, OWNERS, Moments, seconds
 from mtlib.tables._records.make import Made
+from mtlib.tables._records.timeline import DAY, OWNERS, Moments, seconds
 from mtlib.tables._vocabulary import Event
 from mtlib.tables.warnings import RecordsWarning
 from mtlib.wording import counted, rows_in_words, shown

@@ -11,7 +11,7 @@ from mtlib.tables._cells.dates import Dates
 from mtlib.tables._cells.source import Source
 from mtlib.tables._reading import words
 from mtlib.tables._reading.value import Reading
-from mtlib.tables._records import columns
+from mtlib.tables._records import layout
 from mtlib.tables._vocabulary import Event
 from mtlib.wording import listing
 
@@ -38,7 +38,7 @@ def calendar_of(source: Source, reading: Reading) -> Calendar | None:
 
 
 def _calendar(source: Source, reading: Reading) -> Calendar | None:
-    table, until = columns.whole(source, reading), reading.options.observed_until
+    table, until = layout.whole(source, reading), reading.options.observed_until
     profiles = [source.profile(table.positions[c.name]) for c in table.columns if c.kind == "date"]
     if not profiles:
         return None

@@ -16,7 +16,8 @@ from mtlib.tables._profile import Indices
 from mtlib.tables._reading import words
 from mtlib.tables._reading.roles import STATUS
 from mtlib.tables._reading.value import Reading
-from mtlib.tables._records import columns, histories, lives, log
+from mtlib.tables._records import histories, layout, lives
+from mtlib.tables._records import timeline as log
 from mtlib.tables._records.calendar import Calendar, calendar_of, unit_of_dates
 from mtlib.tables._vocabulary import FAILURES, Event
 
@@ -46,8 +47,8 @@ def make(source: Source, reading: Reading) -> Made:
     if (out := words.ignored(source, reading.words)).all():
         raise InputError(f"{source.table.grid.place}: events leaves out every row")
     source = source.take(np.flatnonzero(~out)) if out.any() else source
-    table, origin, marks = columns.lay_out(source, reading)
-    frame = values.frame(table, columns.survey(source, reading))
+    table, origin, marks = layout.lay_out(source, reading)
+    frame = values.frame(table, layout.survey(source, reading))
     frame.attrs = {}  # which pandas would copy at every step
     events = _events(table, source, reading, origin, marks)
 
@@ -173,8 +174,8 @@ def _meters(source: Source, reading: Reading, calendar: Calendar | None) -> pd.D
         rows = source.whole.select(of_the_unit)
         rows = rows.take(np.flatnonzero(~words.ignored(rows, reading.words)))
         table, numbers = (
-            columns.lay_out(rows, reading).table,
-            columns.survey(source, reading).numbers,
+            layout.lay_out(rows, reading).table,
+            layout.survey(source, reading).numbers,
         )
         read = {c.name: values.of_column(table, c, numbers, {}) for c in table.columns}
         unit = np.array(read.get("unit", [""] * len(rows.at)), object)
