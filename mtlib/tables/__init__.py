@@ -10,8 +10,8 @@ from mtlib.tables._cells.headings import Column
 from mtlib.tables._equipment import read_components, read_faults, read_machines, read_spare_parts
 from mtlib.tables._failures import Records, inspect, read_lifetimes, read_records, read_repairs
 from mtlib.tables._general import read, read_cases
-from mtlib.tables._log import Log
 from mtlib.tables._reading.value import Reading, UnsettledError
+from mtlib.tables._records.timeline import Log
 from mtlib.tables._writing import write_csv
 
 __all__ = [

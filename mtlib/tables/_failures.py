@@ -10,15 +10,14 @@ import pandas as pd
 
 from mtlib.errors import InputError
 from mtlib.tables._cells.table import FilePath
-from mtlib.tables._checks import ages, columns
-from mtlib.tables._log import Log
+from mtlib.tables._checks import for_fit, warnings_of
+from mtlib.tables._profile import Floats, Indices
 from mtlib.tables._reading.draft import Draft
-from mtlib.tables._reading.evidence import named_units, sounds_like_status
 from mtlib.tables._reading.guess import guess
 from mtlib.tables._reading.options import Options
-from mtlib.tables._reading.questions import explain
 from mtlib.tables._reading.value import Question, Reading, Totals, UnsettledError
-from mtlib.tables._records.make import Made, make
+from mtlib.tables._records.make import age_column, make
+from mtlib.tables._records.timeline import Log
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,56 +76,41 @@ def inspect(path: FilePath, kind: str = "lifetimes", **options: Any) -> Reading:
 
 
 def _records(reading: Reading, draft: Draft) -> Records:
+    """Make the records of a settled reading, and add their totals and warnings to it."""
     made = make(draft.source, reading)
-    reading = replace(reading, period=_period(made), totals=_totals(made.frame))
+    reading = replace(reading, totals=_totals(made.frame))
+    if made.calendar:
+        first, last = made.calendar.dates[0], made.calendar.until
+        reading = replace(reading, period=f" from {first:%Y-%m-%d} to {last:%Y-%m-%d}")
     draft = draft.on(made.source)
-    doubts = [*ages.doubts(draft, made), *columns.doubts(draft, reading)]
-    doubts.sort(key=lambda doubt: not doubt.likely)
-    made.frame.attrs["warnings"] = doubts
-    _tell_the_fit(made.frame.attrs, reading, draft)
-    return Records(made.frame, replace(reading, warnings=tuple(map(str, doubts))), made.log)
-
-
-def _tell_the_fit(attrs: dict, reading: Reading, draft: Draft) -> None:
-    """The fit's remedies must keep the user's options, and must not select on the outcome."""
-    suspects = columns.perhaps_statuses(draft, reading)
-    attrs["given"] = {
-        "columns": draft.remedy()["columns"],
-        "where": reading.parameters().get("where", {}),
-        "statuses": {p.heading: explain(draft, p) for p in suspects},
-    }
-    for p in filter(sounds_like_status, suspects):
-        attrs["passed_over"]["columns"].pop(p.heading, None)
-    units = [draft["unit"]] if draft.has("unit") else named_units(draft.free())
-    if units and draft.of_lives and not reading.period:
-        attrs["unit_count"] = len(units[0].distinct)
-
-
-def _period(made: Made) -> str:
-    if not made.calendar:
-        return ""
-    return f" from {made.calendar.dates[0]:%Y-%m-%d} to {made.calendar.until:%Y-%m-%d}"
+    warnings = warnings_of(draft, reading, made)
+    made.frame.attrs |= {"warnings": warnings, **for_fit.attributes(draft, reading, made)}
+    return Records(made.frame, replace(reading, warnings=tuple(map(str, warnings))), made.log)
 
 
 def _totals(frame: pd.DataFrame) -> Totals:
-    count = frame["count"].to_numpy() if "count" in frame else np.ones(len(frame), int)
-    failed, unit = frame["failed"].to_numpy(), next(iter(frame.attrs["units"].values()), "")
+    counts = frame["count"].to_numpy() if "count" in frame else np.ones(len(frame), int)
+    failed = frame["failed"].to_numpy()
     if "time" in frame:
-        lengths, weights, records = frame["time"].to_numpy(), count, int(count.sum())
+        records = int(counts.sum())
+        least, median, longest = _spread(frame["time"].to_numpy(), counts)
     else:
-        lengths, weights = frame["age"].to_numpy()[failed], count[failed]
         owners = [frame[name].tolist() for name in ("component", "unit") if name in frame]
         records = len(set(zip(*owners, strict=True))) or 1
-    figures: list[float | None] = [None] * 3
-    if lengths.size:
-        order = np.argsort(lengths)
-        ranks, total = np.cumsum(weights[order]), weights.sum()
-        middle = lengths[order][np.searchsorted(ranks, [(total + 1) // 2, total // 2 + 1])]
-        figures = [float(lengths.min()), float(middle.mean()), float(lengths.max())]
+        least, median, longest = _spread(frame["age"].to_numpy()[failed], counts[failed])
     planned = int(frame["planned"].sum()) if "planned" in frame else 0
-    return Totals(
-        int(count[failed].sum()), records, planned, figures[0], figures[1], figures[2], unit
-    )
+    unit = frame.attrs["units"].get(age_column(frame), "")
+    return Totals(int(counts[failed].sum()), records, planned, least, median, longest, unit)
+
+
+def _spread(ages: Floats, counts: Indices) -> Sequence[float | None]:
+    """The least, the median and the longest of some ages, each taken as often as it counts."""
+    if not ages.size:
+        return None, None, None
+    order = np.argsort(ages)
+    ranks, total = np.cumsum(counts[order]), counts.sum()
+    middle_two = ages[order][np.searchsorted(ranks, [(total + 1) // 2, total // 2 + 1])]
+    return float(ages.min()), float(middle_two.mean()), float(ages.max())
 
 
 def read_lifetimes(

@@ -1,5 +1,6 @@
 """Lay the cells out as a reading says, so that each role is one column of plain values."""
 
+from collections.abc import Hashable
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -18,10 +19,11 @@ from mtlib.tables._reading.roles import HEADED, ROLES, STATUS
 from mtlib.tables._reading.value import Reading
 from mtlib.tables._vocabulary import Event
 
+#: What a mark on a time means. Any other mark, such as + or >, says that the part outlasted it.
 _MARKS = {"<": Event.BEFORE, "≤": Event.BEFORE, "F": Event.FAILURE}
 
 
-class Laid(NamedTuple):
+class Layout(NamedTuple):
     """A table with a column for each role."""
 
     table: Table
@@ -31,29 +33,36 @@ class Laid(NamedTuple):
     marks: pd.Series | None
 
 
-def lay_out(source: Source, reading: Reading) -> Laid:
+def lay_out(source: Source, reading: Reading) -> Layout:
     """The source's rows. Their dates are read in the way that the whole file writes them."""
-    laid = _lay_out(source, reading)
-    laid.table.dates = whole(source, reading).dates
-    return laid
+    layout = _lay_out(source, reading)
+    layout.table.dates = whole(source, reading).dates
+    return layout
 
 
 def whole(source: Source, reading: Reading) -> Table:
     """Every row of the file."""
-    name = ("table", *reading.columns.items())
-    return source.whole.once(name, lambda: _lay_out(source.whole, reading).table)
+    key = ("table", *reading.columns.items())
+    return source.whole.once(key, lambda: _lay_out(source.whole, reading).table)
 
 
 def survey(source: Source, reading: Reading) -> values.Survey:
     """How the whole file writes numbers, and which of its rows are no records."""
-    name = ("survey", *reading.columns.items())
-    return source.whole.once(name, lambda: values.survey(whole(source, reading)))
+    key = ("survey", *reading.columns.items())
+    return source.whole.once(key, lambda: values.survey(whole(source, reading)))
 
 
-def _lay_out(source: Source, reading: Reading) -> Laid:
+def rows_key(reading: Reading) -> Hashable:
+    """All that decides which of the whole file's rows count, and what their columns are."""
+    ignored = tuple((w.position, w.cell, w.meaning is Event.IGNORE) for w in reading.words)
+    return (*reading.columns.items(), ignored, reading.options.observed_until)
+
+
+def _lay_out(source: Source, reading: Reading) -> Layout:
     roles, options = dict(reading.columns), reading.options
     last = roles.pop("last_age", None)
-    table = source.table.view(source.rows, [(_column(r, reading), p) for r, p in roles.items()])
+    columns = [(_column(role, reading), position) for role, position in roles.items()]
+    table = source.table.view(source.rows, columns)
     table.named, table.filled = options.named, sorted({*roles.values(), *reading.unused})
     if not options.pinned:  # a heading that is a slip for one of these is refused
         taken = {*roles, *options.named, *(STATUS if "status" in roles else ())}
@@ -66,29 +75,30 @@ def _lay_out(source: Source, reading: Reading) -> Laid:
         first = next(roles[role] for role in ("time", "age", "gap") if role in roles)
         origin = _stack(table, first, last)
     _clear_absent(table)
-    return Laid(table, origin, _take_marks(table) if "time" in roles else None)
+    return Layout(table, origin, _take_marks(table) if "time" in roles else None)
 
 
 def _column(role: str, reading: Reading) -> Column:
-    """A role's column, as the other roles make it."""
+    """A role's column. The other roles decide whether it holds dates, and may have blanks."""
     column, roles = ROLES[reading.options.kind][role], reading.columns.keys()
     if role in ("installed", "removed") and reading.layout.endswith("dates"):
         return replace(column, kind="date")
-    blanks = {
+    may_be_blank = {
         "time": roles & {"suspension_time", "lower", "upper"},
         "age": "end" in roles,  # a unit that never failed
         "gap": "end" in roles,
         "component": reading.is_log,  # a row about the whole unit
     }
-    return replace(column, blanks=True) if blanks.get(role) else column
+    return replace(column, blanks=True) if may_be_blank.get(role) else column
 
 
 def _changed(row: Row, position: int, cell: Any) -> Row:
+    """A copy of a row with one cell replaced. The file's own rows serve other readings too."""
     return Row(row.number, [*map(row.cell, range(position)), cell, *row.cells[position + 1 :]])
 
 
 def _stack(table: Table, first: int, last: int) -> Indices:
-    """Give each age of a row of ages a row of its own."""
+    """Give each age of a row of ages a row of its own, and return the row that it came from."""
     rows, origin = [], []
     for index, row in enumerate(table.rows):
         ages = [cell for cell in row.cells[first : last + 1] if not ABSENT.fullmatch(str(cell))]
@@ -103,7 +113,9 @@ def _stack(table: Table, first: int, last: int) -> Indices:
 
 def _clear_absent(table: Table) -> None:
     """Where a value may be left out, NA is a blank, and so is an end that has not come."""
-    for column in (c for c in table.columns if c.blanks and (c.numeric or c.kind == "date")):
+    for column in table.columns:
+        if not (column.blanks and (column.numeric or column.kind == "date")):
+            continue
         position, is_end = table.positions[column.name], column.name in ("upper", "removed")
         texts = {cell: as_text(cell) for cell in set(table.cells(position)) - {""}}
         absent = {
@@ -119,6 +131,7 @@ def _clear_absent(table: Table) -> None:
 
 
 def _says_running(text: str) -> bool:
+    """Whether a cell in place of a life's end says that there is none yet."""
     return text == "-1" or (text[0].isalpha() and vocabulary.meaning(text) is Event.PLANNED)
 
 
@@ -137,7 +150,7 @@ def _take_marks(table: Table) -> pd.Series | None:
             marks[index], lowers[index] = Event.BETWEEN, found[1]
             rows[index] = _changed(rows[index], position, found[2])
     if lowers and "lower" not in table.positions:
-        headings = table.header.headings
+        headings = table.header.headings  # the lower bounds become a column after these
         table.header = replace(table.header, headings=[*headings, table.title(position)])
         for index, row in enumerate(rows):
             cells = [*map(row.cell, range(len(headings))), lowers.get(index, "")]

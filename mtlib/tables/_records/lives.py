@@ -7,18 +7,53 @@ import pandas as pd
 
 from mtlib.tables._cells.table import Table
 from mtlib.tables._records.calendar import Calendar
+from mtlib.tables._records.refusals import FAILS_AT_ZERO, MISSING, refuse_first
 from mtlib.tables._vocabulary import FAILURES, Event
 
 
-def or_all_failed(table: Table, events: pd.Series | None) -> pd.Series:
-    """The events of a table that may have no status."""
-    if events is None:
-        table.notes.append("There is no status column, so every row is a failure.")
-    return pd.Series([Event.FAILURE] * len(table.rows), dtype=object) if events is None else events
+def from_columns(
+    table: Table, frame: pd.DataFrame, events: pd.Series | None, calendar: Calendar | None
+) -> pd.DataFrame:
+    """``time, failed`` and the optional columns, labelled by the table's rows.
+
+    `events` is None if there is no status, and the layout itself tells which lives failed.
+    """
+    if "installed" in frame:
+        events = _set_time_in_service(table, frame, events, calendar)
+    if "lower" in frame or "upper" in frame:
+        events = _set_bounds(table, frame, events)
+    elif events is not None:
+        _set_bounds_from_status(table, frame, events)
+    frame["failed"] = True if events is None else events.isin(FAILURES)
+
+    if "suspension_time" in frame:
+        suspensions = frame.assign(time=frame["suspension_time"], failed=False)
+        frame = pd.concat([frame, suspensions]).dropna(subset="time")
+    elif "failure_count" in frame or "suspension_count" in frame:
+        frame = _from_tallies(table, frame)
+
+    role = next(role for role in ("time", "upper", "removed", "lower") if role in table.positions)
+    refuse_first(table, frame["failed"] & (frame["time"] == 0), role, FAILS_AT_ZERO)
+    if "entry" in frame:
+        frame["entry"] = frame["entry"].fillna(0)
+        refuse_first(
+            table,
+            frame["entry"] > frame["time"],
+            "entry",
+            "observation cannot begin after the life has ended: both ages count from new. If "
+            'another column has the life\'s end, add "time=HEADING" to -p columns. If '
+            f"this one is something else, give {table.option('entry', None)}",
+        )
+    return frame
 
 
-def spells(
-    table: Table, calendar: Calendar | None, frame: pd.DataFrame, events: pd.Series | None
+def _failed_unless_blank(ends: pd.Series) -> pd.Series:
+    """The events of rows with no status: a life that has no end is still running."""
+    return pd.Series(Event.FAILURE, ends.index, object).mask(ends.isna(), Event.PLANNED)
+
+
+def _set_time_in_service(
+    table: Table, frame: pd.DataFrame, events: pd.Series | None, calendar: Calendar | None
 ) -> pd.Series:
     """Set the time of rows that each give a life's two dates or readings. Return their events.
 
@@ -26,11 +61,10 @@ def spells(
     """
     start, end = frame.pop("installed"), frame.pop("removed")
     if events is None:
-        events = pd.Series(Event.FAILURE, frame.index, object).mask(end.isna(), Event.PLANNED)
-    for index in frame.index[end.isna() & (events.isin(FAILURES) | (calendar is None))]:
-        table.refuse(index, "removed", "the value is missing")
-    for index in frame.index[end < start]:
-        table.refuse(index, "removed", "this is before the part was installed")
+        events = _failed_unless_blank(end)
+    needs_an_end = events.isin(FAILURES) | (calendar is None)
+    refuse_first(table, needs_an_end & end.isna(), "removed", MISSING)
+    refuse_first(table, end < start, "removed", "this is before the part was installed")
     if calendar is None:
         frame["time"] = end - start
         return events
@@ -40,93 +74,61 @@ def spells(
     return events.mask(running, Event.PLANNED)
 
 
-def from_columns(table: Table, frame: pd.DataFrame, events: pd.Series | None) -> pd.DataFrame:
-    """``time, failed`` and the optional columns, labelled by the table's rows."""
-    if "lower" in frame or "upper" in frame:
-        events = _within_bounds(table, frame, events)
-    elif events is not None:
-        for index in frame.index[events == Event.BETWEEN]:
-            problem = "this failure lies between two ages, but there is one column of them"
-            table.refuse(
-                index, "time", f'{problem}. Give -p columns "lower=HEADING, upper=HEADING"'
-            )
-        if (before := events == Event.BEFORE).any():
-            frame["lower"], frame["upper"] = (
-                np.where(before, 0, np.nan),
-                frame["time"].where(before),
-            )
-    if events is None and not {"suspension_time", "suspension_count", "failure_count"} & set(frame):
-        events = or_all_failed(table, events)
-    frame["failed"] = True if events is None else events.isin(FAILURES)
-
-    if "suspension_time" in frame:
-        others = frame.assign(time=frame["suspension_time"], failed=False)
-        frame = pd.concat([frame, others]).dropna(subset="time").drop(columns="suspension_time")
-    elif "failure_count" in frame or "suspension_count" in frame:
-        frame = _from_tallies(table, frame)
-    _check(table, frame)
-    return frame
-
-
-def _within_bounds(table: Table, frame: pd.DataFrame, events: pd.Series | None) -> pd.Series:
-    """Set each row's time and bounds from its inspections, and return its event."""
-    absent = pd.Series(np.nan, frame.index)
-    lower, time = frame.get("lower", absent), frame.get("time", absent)
-    upper = frame["upper"].fillna(time) if "upper" in frame else time
-    name = next(name for name in ("upper", "time", "lower") if name in frame)
-    for index in frame.index[lower.isna() & upper.isna()]:
-        table.refuse(index, name, "the value is missing")
+def _set_bounds(table: Table, frame: pd.DataFrame, events: pd.Series | None) -> pd.Series:
+    """Set each row's time and bounds from the ages at its inspections, and return its event."""
+    blank = pd.Series(np.nan, frame.index)
+    time, lower, given_upper = (frame.get(role, blank) for role in ("time", "lower", "upper"))
+    upper = given_upper.fillna(time)
+    role = next(role for role in ("upper", "time", "lower") if role in frame)
+    refuse_first(table, lower.isna() & upper.isna(), role, MISSING)
     if events is None:
-        events = pd.Series(Event.FAILURE, frame.index, object).mask(upper.isna(), Event.PLANNED)
+        events = _failed_unless_blank(upper)
     failed = events.isin(FAILURES)
-    # With a column of times beside the bounds, or one bound for an exact failure, one age is all.
-    exact = (events == Event.FAILURE) & (upper.isna() | (lower.isna() & time.notna()))
-    if "upper" in frame:
-        exact &= frame["upper"].isna()
+
+    # A failure that has only a time, or only a lower bound, was at exactly that age.
+    exact = (events == Event.FAILURE) & given_upper.isna() & (lower.isna() | time.isna())
     upper = upper.mask(upper.isna() | ((upper == 0) & ~failed), lower)
     lower = lower.mask(events == Event.BEFORE).fillna(0).mask(exact, upper)
-    for index in frame.index[lower > upper]:
-        table.refuse(index, name, f"this is before the row's earlier age, {lower[index]:.12g}")
-    between = failed & (lower < upper)
+    for row in frame.index[lower > upper][:1]:
+        table.refuse(row, role, f"this is before the row's earlier age, {lower[row]:.12g}")
     last_seen = time.fillna(frame.get("lower", upper)).fillna(upper)
     frame["time"] = upper.where(failed, last_seen)
+    between = failed & (lower < upper)
     frame["lower"], frame["upper"] = lower.where(between), upper.where(between)
     return events
 
 
+def _set_bounds_from_status(table: Table, frame: pd.DataFrame, events: pd.Series) -> None:
+    """With one column of ages, a failure may lie before its age, but not between two."""
+    refuse_first(
+        table,
+        events == Event.BETWEEN,
+        "time",
+        "this failure lies between two ages, but there is one column of them. Give -p columns "
+        '"lower=HEADING, upper=HEADING"',
+    )
+    before = events == Event.BEFORE
+    if before.any():
+        frame["lower"] = np.where(before, 0, np.nan)
+        frame["upper"] = frame["time"].where(before)
+
+
 def _from_tallies(table: Table, frame: pd.DataFrame) -> pd.DataFrame:
     """A row of failures and a row of suspensions for each age at which both are counted."""
-    total = frame.pop("count") if "count" in frame else None
-    failures = frame.pop("failure_count").fillna(0) if "failure_count" in frame else None
+    if "failure_count" in frame:
+        failures = frame["failure_count"].fillna(0)
+    else:  # beside a count of suspensions, the rows themselves are the failures
+        failures = frame.get("count", 1)
     if "suspension_count" in frame:
-        suspensions = frame.pop("suspension_count").fillna(0)
-        if failures is None:
-            failures = 1 if total is None else total
-    else:
-        suspensions = 0 if total is None else total - failures
-        for index in frame.index[np.less(suspensions, np.zeros(len(frame)))]:
-            table.refuse(index, "count", "this is less than the row's failures")
+        suspensions = frame["suspension_count"].fillna(0)
+    else:  # beside a count of failures, the column 'count' is the total
+        suspensions = frame.get("count", failures) - failures
+        refuse_first(table, suspensions < 0, "count", "this is less than the row's failures")
     unbounded = frame.drop(columns=["lower", "upper"], errors="ignore")
     both = pd.concat(
         [frame.assign(count=failures), unbounded.assign(count=suspensions, failed=False)]
     )
     return both[both["count"] > 0].astype({"count": "int64"}).sort_index(kind="stable")
-
-
-def _check(table: Table, frame: pd.DataFrame) -> None:
-    name = next(name for name in ("time", "upper", "removed", "lower") if name in table.positions)
-    for index in frame.index[frame["failed"] & (frame["time"] == 0)]:
-        table.refuse(index, name, "a failure must be at an age above zero")
-    if "entry" in frame:
-        frame["entry"] = frame["entry"].fillna(0)
-        for index in frame.index[frame["entry"] > frame["time"]]:
-            table.refuse(
-                index,
-                "entry",
-                "observation cannot begin after the life has ended: both ages count from new. If "
-                'another column has the life\'s end, add "time=HEADING" to -p columns. If '
-                f"this one is something else, give {table.option('entry', None)}",
-            )
 
 
 def keep_modes(frame: pd.DataFrame, modes: Iterable[str]) -> pd.DataFrame:
