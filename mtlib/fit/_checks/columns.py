@@ -8,28 +8,30 @@ import pandas as pd
 
 from mtlib.fit._lives import Codes, Flags, Floats
 from mtlib.fit._rows import Rows
-from mtlib.tables import _vocabulary as vocabulary
-from mtlib.tables._profile import SAMPLE, Profile
+from mtlib.tables.warnings import holds_dates, is_a_label, is_written_afterwards
 
+#: The columns of records that hold their ages, dates and events.
 _USED = {"time", "age", "failed", "count", "entry", "lower", "upper", "start", "end", "date"}
 _USED |= {"planned", "installed"}
+#: A column still follows a rule if one row in this many is a slip.
+_ROWS_PER_SLIP = 10
+#: Numbers with no more values than this are settings, such as loads, even if the ages follow them.
+_FEW_SETTINGS = 4
+#: Whole numbers from here up that rise without a repeat are serial numbers. From ten times as much,
+#: it is enough that they lie close together.
+_SERIALS_FROM = 1000
 
 
-class Factor(NamedTuple):
+class Covariate(NamedTuple):
     """A column that may bear on the lives."""
 
-    #: Our name for it, or None if the reader passed over it.
+    heading: str
+    #: Its name in the records, or None if it is only in the file.
     name: str | None
-    #: The reader's profile of its heading and its first values.
-    profile: Profile
     #: For each row, the position of its value among the `values`, or -1 if it is blank.
     codes: Codes
-    #: The distinct values, in order.
+    #: The distinct values. Numbers are in order.
     values: np.ndarray
-
-    @property
-    def heading(self) -> str:
-        return self.profile.heading
 
     @property
     def numeric(self) -> bool:
@@ -40,48 +42,49 @@ class Factor(NamedTuple):
         return self.name in ("unit", "component")
 
     @property
+    def filled(self) -> Flags:
+        """Whether each row has a value."""
+        return self.codes >= 0
+
+    @property
     def repeats(self) -> bool:
-        """Whether its values come back often enough to name groups."""
-        return 2 * self.values.size <= int(np.sum(self.codes >= 0)) + 1
+        """Whether its values come back often enough to name groups: twice each, on average."""
+        return 2 * self.values.size <= int(self.filled.sum()) + 1
 
     def cell(self, code: int) -> str:
         return f"{self.values[code]:.15g}" if self.numeric else str(self.values[code])
 
-    def take(self, rows: Flags | Codes) -> "Factor":
+    def take(self, rows: Flags | Codes) -> "Covariate":
         return self._replace(codes=self.codes[rows])
 
 
-def unused(rows: Rows, ages: str) -> Iterator[Factor]:
-    """The frame's further columns and the file's, except dates and remarks."""
-    headings = rows.attrs.get("headings", {})
-    own = [(str(n), headings.get(n, n), c) for n, c in rows.frame.items() if n not in _USED]
-    others = [
-        (None, heading, pd.Series(cells).iloc[rows.frame.index])
-        for heading, cells in _passed_over(rows, ages).get("columns", {}).items()
+def passed_over(rows: Rows, ages: str) -> dict[str, Any]:
+    """The reader's record of the file, if the frame's index still leads to the rows it read."""
+    file: dict[str, Any] = rows.attrs.get("passed_over") or {}
+    labels, read = rows.frame.index.to_numpy(), np.asarray(file.get("ages", []), float)
+    if labels.dtype.kind not in "iu" or not np.all((labels >= 0) & (labels < read.size)):
+        return {}
+    return file if np.array_equal(read[labels], rows.numbers(ages), equal_nan=True) else {}
+
+
+def covariates(rows: Rows, file: dict[str, Any]) -> Iterator[Covariate]:
+    """The frame's further columns and the `file`'s, except constants, dates and remarks."""
+    frame, headings = rows.frame, rows.attrs.get("headings", {})
+    columns: list[tuple[str, str | None, pd.Series]] = [
+        (str(headings.get(name, name)), str(name), frame.iloc[:, position])
+        for position, name in enumerate(frame.columns)
+        if name not in _USED
     ]
-    for name, heading, cells in [*own, *others]:
+    for heading, cells in file.get("columns", {}).items():
+        columns.append((str(heading), None, pd.Series(cells).iloc[frame.index]))
+    for heading, name, cells in columns:
         if cells.dtype.kind in "Mm":
             continue
         codes, values = _coded(cells)
-        profile = Profile(str(heading), values[:SAMPLE])
-        remarks = name not in ("mode", "unit", "component") and profile.says(vocabulary.AFTERWARDS)
-        if not (remarks or profile.dated):
-            yield Factor(name, profile, codes, values)
-
-
-def _passed_over(rows: Rows, ages: str) -> dict[str, Any]:
-    """The reader's record of the file, if the frame's index still leads to the rows it read."""
-    passed: dict[str, Any] = rows.attrs.get("passed_over") or {}
-    labels, read = rows.frame.index.to_numpy(), np.asarray(passed.get("ages", []), float)
-    if labels.dtype.kind not in "iu" or not np.all((labels >= 0) & (labels < read.size)):
-        return {}
-    return passed if np.array_equal(read[labels], rows.numbers(ages), equal_nan=True) else {}
-
-
-def file_rows(rows: Rows, ages: str) -> Codes:
-    """The row of the file behind each of the frame's, since a reader may repeat a counted row."""
-    behind = _passed_over(rows, ages).get("rows")
-    return np.arange(len(rows.frame)) if behind is None else np.asarray(behind)[rows.frame.index]
+        if not np.ptp(codes) or holds_dates(heading, values):
+            continue
+        if name in ("mode", "unit", "component") or not is_written_afterwards(heading):
+            yield Covariate(heading, name, codes, values)
 
 
 def _coded(cells: pd.Series) -> tuple[Codes, np.ndarray]:
@@ -92,46 +95,51 @@ def _coded(cells: pd.Series) -> tuple[Codes, np.ndarray]:
     return pd.factorize(np.where(cells.isna().to_numpy() | (texts == ""), None, texts))
 
 
-def follows_status(column: Factor, failed: Flags) -> bool:
+def follows_status(column: Covariate, failed: Flags) -> bool:
     """Whether a row's value tells if it failed, as a failure mode or a cost of repair does."""
-    given = column.codes >= 0
-    of_failures, of_others = column.codes[given & failed], column.codes[given & ~failed]
     if failed.all() or column.names_parts:
         return False
+    of_failures = column.codes[column.filled & failed]
+    of_others = column.codes[column.filled & ~failed]
     if not of_failures.size or not of_others.size:
         return True
-    if column.numeric and not column.repeats and np.ptp(of_others):
+    if column.numeric and not column.repeats and np.ptp(of_others):  # amounts in separate ranges
         return bool(of_failures.min() > of_others.max() or of_failures.max() < of_others.min())
     if column.numeric or not column.repeats:
         return not np.isin(of_failures, of_others).any()
-    # A few slips do not make a description of the part out of one of its outcome.
-    counts = [
-        np.bincount(codes, minlength=column.values.size) for codes in (of_failures, of_others)
-    ]
-    return bool(np.minimum(*counts).sum() <= min(of_failures.size, of_others.size) / 10)
+    counts = [np.bincount(each, minlength=column.values.size) for each in (of_failures, of_others)]
+    slips = np.minimum(*counts).sum()
+    return bool(slips <= min(of_failures.size, of_others.size) / _ROWS_PER_SLIP)
 
 
-def may_group(column: Factor, ages: list[Floats]) -> bool:
+def may_group(column: Covariate, ages: list[Floats]) -> bool:
     """Whether its values could name groups: they repeat, and do not just follow one of `ages`."""
-    if not column.repeats or not column.numeric or column.names_parts or column.values.size <= 4:
-        return column.repeats
-    given = column.codes >= 0
-    values = column.values[column.codes[given]]
-    steps, older = np.diff(values), np.diff(ages[0][given]) >= 0
-    ranks_within_groups = _counts_rows(values) and np.mean(older[abs(steps) == 1]) > 0.9
-    return not ranks_within_groups and not any(_in_proportion(values, a[given]) for a in ages)
-
-
-def may_shift(column: Factor, ages: list[Floats]) -> bool:
-    """Whether it holds amounts that could shift the lives: not labels, nor one of `ages` again."""
-    label = column.profile.says(f"(?:{vocabulary.LABEL})$") or column.heading.endswith("#")
-    if not column.numeric or column.names_parts or label:
+    if not column.repeats:
         return False
-    given = column.codes >= 0
-    values = column.values[column.codes[given]]
+    if not column.numeric or column.names_parts or column.values.size <= _FEW_SETTINGS:
+        return True
+    values, ages = _where_filled(column, ages)
+    # A count that starts again, and nearly always goes on to a longer life, ranks the lives.
+    longer = (np.diff(ages[0]) >= 0)[abs(np.diff(values)) == 1]
+    if _counts_rows(values) and longer.mean() > 1 - 1 / _ROWS_PER_SLIP:
+        return False
+    return not any(_in_proportion(values, each) for each in ages)
+
+
+def may_shift(column: Covariate, ages: list[Floats]) -> bool:
+    """Whether it holds amounts that could shift the lives: not labels, nor one of `ages` again."""
+    if not column.numeric or column.names_parts or is_a_label(column.heading):
+        return False
+    values, ages = _where_filled(column, ages)
     if np.unique(values).size < 2 or _is_serial(values):
         return False
-    return not any(_in_order(values, a[given]) or _in_proportion(values, a[given]) for a in ages)
+    return not any(_in_order(values, each) or _in_proportion(values, each) for each in ages)
+
+
+def _where_filled(column: Covariate, ages: list[Floats]) -> tuple[Floats, list[Floats]]:
+    """The value and the ages of each row that is not blank."""
+    filled = column.filled
+    return column.values[column.codes[filled]], [each[filled] for each in ages]
 
 
 def _counts_rows(values: Floats) -> bool:
@@ -145,8 +153,8 @@ def _is_serial(values: Floats) -> bool:
     if np.any(values % 1):
         return False
     low, high, steps = values.min(), values.max(), np.diff(values)
-    in_order = np.all(steps > 0) and (steps.min() == 1 or low >= 1000)
-    close = high - low < 2 * values.size or (low >= 10_000 and high < 1.5 * low)
+    in_order = np.all(steps > 0) and (steps.min() == 1 or low >= _SERIALS_FROM)
+    close = high - low < 2 * values.size or (low >= 10 * _SERIALS_FROM and high < 1.5 * low)
     return _counts_rows(values) or (np.unique(values).size == values.size and (in_order or close))
 
 
@@ -157,7 +165,11 @@ def _in_order(values: Floats, ages: Floats) -> bool:
 
 
 def _in_proportion(values: Floats, ages: Floats) -> bool:
-    """Whether the values are the ages in another unit, but for noise."""
+    """Whether the values are the ages in another unit, but for noise.
+
+    Their logs then rise with a slope of 1. It may be off by 0.15, as rounding makes it, and by 2.5
+    standard errors. It must also be well above 0, which wide noise would otherwise let pass.
+    """
     positive = (values > 0) & (ages > 0)
     if positive.sum() < max(4, values.size / 2) or not np.ptp(ages[positive]):
         return False

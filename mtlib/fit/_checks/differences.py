@@ -10,7 +10,7 @@ import numpy as np
 from scipy import special
 
 from mtlib.fit._checks.regression import Regression, regress
-from mtlib.fit._lives import Codes, Floats, Lives
+from mtlib.fit._lives import Codes, Flags, Floats, Lives
 
 #: The chance that one test finds a difference where there is none.
 LEVEL = 0.002
@@ -18,6 +18,10 @@ LEVEL = 0.002
 ALIKE = 1.25
 #: Shapes are compared among this many groups or modes: those with the most failures.
 MOST_SHAPES = 8
+#: It takes this many failures to say anything of a hazard, and one more for a group's own shape.
+LEAST_FAILURES = 3
+#: The level at which a test of ranks must agree that modes differ. It only confirms, so it is lax.
+RANKS_LEVEL = 0.05
 
 
 def group(lives: Lives, codes: Codes, units: Codes | None = None) -> int | None:
@@ -27,36 +31,40 @@ def group(lives: Lives, codes: Codes, units: Codes | None = None) -> int | None:
     """
     names, groups = np.unique(codes, return_inverse=True)
     failures = lives.failures_by(groups)
-    if names.size < 2 or failures.sum() < 3:
+    if names.size < 2 or failures.sum() < LEAST_FAILURES:
         return None
     pooled = regress(lives)
     apart = regress(lives, groups, start=pooled.shapes[0])
-    deviance = 2 * (apart.log_likelihood - pooled.log_likelihood)
+    deviance = _deviance(apart, pooled)
     if _only_ages_cut_up(lives.age, lives.weight, groups, deviance):
         return None
     deviance *= _few(failures.sum(), int(np.sum(failures > 0)))
     deviance /= _scatter(lives, pooled, apart, units, names.size)
     if _clear(deviance, names.size - 1) and np.ptp(apart.levels) > math.log(ALIKE):
-        enough = failures >= min(3, failures.max())
+        enough = failures >= min(LEAST_FAILURES, failures.max())
         return int(names[np.argmax(np.where(enough, apart.levels, -np.inf))])
 
-    chosen = _commonest(failures, at_least=4)
-    rows = np.isin(groups, chosen)
+    chosen = _commonest(failures, at_least=LEAST_FAILURES + 1)
     if chosen.size < 2:
         return None
-    deviance, steepest = _shapes(lives.take(rows), np.searchsorted(chosen, groups[rows]))
+    if chosen.size < names.size:
+        rows = np.isin(groups, chosen)
+        lives, groups = lives.take(rows), np.searchsorted(chosen, groups[rows])
+        apart = regress(lives, groups)
+    deviance, steepest = _shapes(lives, groups, apart, ranked=False)
     return int(names[chosen[steepest]]) if _clear(deviance, chosen.size - 1) else None
 
 
 def trend(lives: Lives, codes: Codes, units: Codes | None = None) -> int:
     """1 if the hazard clearly rises with the rank of the codes, -1 if it falls, and 0 otherwise."""
-    if lives.failure_count < 3 or not np.ptp(codes):
+    if lives.failure_count < LEAST_FAILURES or not np.ptp(codes):
         return 0
     pooled = regress(lives)
     sloped = regress(lives, trend=_ranks(codes, lives.weight), start=pooled.shapes[0])
-    deviance = 2 * (sloped.log_likelihood - pooled.log_likelihood) * _few(lives.failure_count, 2)
-    clear = _clear(deviance / _scatter(lives, pooled, sloped, units, 2), 1)
-    return int(np.sign(sloped.slope)) if clear and 3 * abs(sloped.slope) > math.log(ALIKE) else 0
+    deviance = _deviance(sloped, pooled) * _few(lives.failure_count, 2)
+    deviance /= _scatter(lives, pooled, sloped, units, 2)
+    rise = 3 * abs(sloped.slope)  # from low ranks to high, which lie about 3 deviations apart
+    return int(np.sign(sloped.slope)) if _clear(deviance, 1) and rise > math.log(ALIKE) else 0
 
 
 def mode(lives: Lives, codes: Codes) -> int | None:
@@ -73,39 +81,44 @@ def mode(lives: Lives, codes: Codes) -> int | None:
     ages, weight, modes = lives.age[rows], lives.weight[rows], np.searchsorted(chosen, codes[rows])
     if not np.ptp(ages):
         return None
-    # Kruskal and Wallis's test holds for any life, and must agree at 5%.
+    # Kruskal and Wallis's test holds for any life, and must agree.
     totals = np.bincount(modes, weight * _ranks(ages, weight))
-    if special.chdtrc(chosen.size - 1, np.sum(totals**2 / np.bincount(modes, weight))) > 0.05:
+    statistic = np.sum(totals**2 / np.bincount(modes, weight))
+    if special.chdtrc(chosen.size - 1, statistic) > RANKS_LEVEL:
         return None
-    seen = lives.midway
-    each = [
-        lives._replace(
-            lower=np.where(own, lives.lower, seen), upper=np.where(own, lives.upper, np.inf)
-        )
-        for own in (known & (codes == code) for code in chosen)
-    ]
-    stacked = Lives(*np.concatenate(each, axis=1))
-    deviance, steepest = _shapes(
-        stacked, np.repeat(np.arange(chosen.size), codes.size), ranked=True
-    )
+    copies = [_as_only_failures(lives, known & (codes == code)) for code in chosen]
+    stacked = Lives(*np.concatenate(copies, axis=1))
+    groups = np.repeat(np.arange(chosen.size), codes.size)
+    deviance, steepest = _shapes(stacked, groups, regress(stacked, groups), ranked=True)
     if _clear(deviance, chosen.size - 1) and not _only_ages_cut_up(ages, weight, modes, deviance):
         return int(chosen[steepest])
     return None
 
 
-def _shapes(lives: Lives, groups: Codes, ranked: bool = False) -> tuple[float, int]:
-    """The scaled deviance of one shape for all the groups, and the group with the highest.
+def _as_only_failures(lives: Lives, rows: Flags) -> Lives:
+    """The lives with every failure outside these rows turned into a suspension."""
+    lower, upper = np.where(rows, lives.lower, lives.midway), np.where(rows, lives.upper, np.inf)
+    return lives._replace(lower=lower, upper=upper)
+
+
+def _shapes(lives: Lives, groups: Codes, shared: Regression, *, ranked: bool) -> tuple[float, int]:
+    """The scaled deviance of the fit with a `shared` shape, and the group with the highest shape.
 
     Unless a test of ranks has agreed, a freak life or a few close ones could be all the evidence,
     so the scaling is harsher.
     """
-    shared = regress(lives, groups)
     own = regress(lives, groups, own_shapes=True, start=shared.shapes[0])
-    failures = lives.failures_by(groups)
-    deviance = 2 * (own.log_likelihood - shared.log_likelihood)
-    deviance /= 1 + (0.5 if ranked else 2) * float(np.mean(1 / failures))
-    deviance /= max(1, own.shape_scatter, 1 if ranked else shared.shape_scatter)
-    return deviance if own.shapes.max() > ALIKE * own.shapes.min() else 0, int(own.shapes.argmax())
+    deviance = _deviance(own, shared) if own.shapes.max() > ALIKE * own.shapes.min() else 0
+    fewness = float(np.mean(1 / lives.failures_by(groups)))
+    if ranked:
+        deviance /= (1 + 0.5 * fewness) * max(1, own.shape_scatter)
+    else:
+        deviance /= (1 + 2 * fewness) * max(1, own.shape_scatter, shared.shape_scatter)
+    return deviance, int(own.shapes.argmax())
+
+
+def _deviance(fuller: Regression, simpler: Regression) -> float:
+    return 2 * (fuller.log_likelihood - simpler.log_likelihood)
 
 
 def _clear(deviance: float, freedom: int) -> bool:
@@ -134,6 +147,7 @@ def _scatter(
 
 
 def _commonest(failures: Floats, at_least: int) -> Codes:
+    """The groups whose shapes are compared, in order."""
     most = np.argsort(-failures, kind="stable")[:MOST_SHAPES]
     return np.sort(most[failures[most] >= at_least])
 

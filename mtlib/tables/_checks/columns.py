@@ -12,11 +12,11 @@ from mtlib.tables._cells.table import as_text
 from mtlib.tables._checks.ages import is_measure
 from mtlib.tables._profile import RANGE, Profile
 from mtlib.tables._reading import evidence
-from mtlib.tables._reading.draft import Draft, Remedy
+from mtlib.tables._reading.draft import Draft
 from mtlib.tables._reading.evidence import FEW, sounds_like_status
 from mtlib.tables._reading.roles import STATUS
 from mtlib.tables._reading.value import Reading
-from mtlib.tables.warnings import RecordsWarning
+from mtlib.tables.warnings import RecordsWarning, Remedy
 from mtlib.wording import listing
 
 #: One part's rows are spaced more evenly than its unit's, and one fitter's less so. If splitting a
@@ -115,7 +115,7 @@ def _may_count(draft: Draft, column: Profile) -> bool:
         return False
     if column.like_money or column.counts_rows or column.has_blanks or column.unit:
         return False
-    ages = draft["time"] if draft.has("time") else None
+    ages = draft.first_of("time")
     if ages and ages.in_even_steps and not column.identifies:  # a row for each period
         return True
     if column.is_headed(r"n|(?:number|num|no) of \w+"):

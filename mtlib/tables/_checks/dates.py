@@ -8,12 +8,12 @@ import pandas as pd
 
 from mtlib.tables._cells.table import as_text
 from mtlib.tables._checks.ages import FALSE_ALARM, rows_of
-from mtlib.tables._reading.draft import Draft, Remedy
+from mtlib.tables._reading.draft import Draft
 from mtlib.tables._records.calendar import Calendar
 from mtlib.tables._records.make import MadeRecords
 from mtlib.tables._records.moments import DAY, Moments, seconds
 from mtlib.tables._vocabulary import Event
-from mtlib.tables.warnings import RecordsWarning
+from mtlib.tables.warnings import RecordsWarning, Remedy
 
 #: A gap of no more days than this is never far: a plant may stand for a month.
 _FAR_DAYS = 30

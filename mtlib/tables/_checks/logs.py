@@ -10,12 +10,11 @@ from mtlib.result import readable
 from mtlib.tables._cells.table import as_text
 from mtlib.tables._checks.ages import FALSE_ALARM, rows_of
 from mtlib.tables._profile import Floats
-from mtlib.tables._reading.draft import Draft, Remedy
-from mtlib.tables._reading.roles import STATUS
+from mtlib.tables._reading.draft import Draft
 from mtlib.tables._records.make import MadeRecords
 from mtlib.tables._records.moments import DAY, OWNERS, Moments
 from mtlib.tables._vocabulary import Event
-from mtlib.tables.warnings import RecordsWarning
+from mtlib.tables.warnings import RecordsWarning, Remedy
 from mtlib.wording import counted, plural, shown
 
 #: Only a life under this share of the upper quartile can be suspected of being no life.
@@ -56,7 +55,7 @@ def _short_after_failures(draft: Draft, moments: Moments) -> Iterator[RecordsWar
         span, remedy = counted(math.ceil(limit), "day"), Remedy(merge_within=math.ceil(limit))
 
     # If three or more such rows have a word that only ever follows a failure, ignore that word.
-    for status in (draft[role] for role in STATUS if draft.has(role)):
+    for status in draft.statuses:
         code = status.codes[rows[0]]
         has_word = status.codes[moments.row] == code
         follows = np.r_[False, after_failure & ~has_word[:-1]]

@@ -118,7 +118,7 @@ def _reports_a_result(column: Profile) -> bool:
 
 def _could_cancel(column: Profile, draft: Draft) -> bool:
     """Whether a column could mark work as not done: it is no code, nor the status in more words."""
-    statuses = [draft[role] for role in STATUS if draft.has(role) and len(draft[role].values) > 1]
+    statuses = [status for status in draft.statuses if len(status.values) > 1]
     repeats_it = any(status.is_fixed_by(column.codes) for status in statuses)
     coded = column.amounts or (column.like_tags and not _reports_a_result(column))
     return len(column.values) <= FEW and not (coded or repeats_it)

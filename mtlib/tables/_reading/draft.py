@@ -12,14 +12,7 @@ from mtlib.tables._reading.options import OPEN, Options
 from mtlib.tables._reading.roles import LAYOUT, ROLES, STATUS
 from mtlib.tables._reading.value import Word
 from mtlib.tables._vocabulary import Event
-from mtlib.wording import option
-
-
-class Remedy(dict[str, Any]):
-    """Arguments of a reader, each in place of the user's. As text, they are options for a shell."""
-
-    def __str__(self) -> str:
-        return " ".join(option(name, value) for name, value in self.items())
+from mtlib.tables.warnings import Remedy
 
 
 class Draft:
