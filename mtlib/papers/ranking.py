@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Callable, Iterable, Mapping
-from typing import Any
 
 from mtlib.errors import InputError
-from mtlib.fit._fits import LifeFit, PowerLawFit
+from mtlib.fit import LifeFit, PowerLawFit
 from mtlib.result import readable
 from mtlib.tables.warnings import RecordsWarning
+
+__all__: list[str] = []
 
 #: One fit under the name "", or one for each component.
 Fits = Mapping[str, LifeFit | PowerLawFit]
@@ -19,53 +20,54 @@ _UNMEASURED = 0.15
 _POSSIBLE = (0.03, 0.1)
 #: A poor fit is a symptom, so it follows whatever could be its cause.
 _SYMPTOM = 0.02
+#: The exponential of anything much larger overflows.
+_LARGEST_LOG = 700
 
 
-def ranked(doubts: Iterable[str], fits: Fits, refit: Callable[..., Fits]) -> list[str]:
-    """The reader's `doubts` and the fits' own warnings, each once, with the weightiest first.
+def ranked(of_reader: Iterable[str], fits: Fits, refit: Callable[..., Fits]) -> list[str]:
+    """The reader's warnings and the fits' own, each once, with the weightiest first.
 
-    `refit` takes the reader's arguments that a doubt would change, and gives the fits that follow.
+    `refit` takes the reader's arguments that a warning would change, and gives the fits that
+    follow.
     """
-    shared = list(doubts)
-    warnings = [(each, "") for each in shared]
-    warnings += [(w, name) for name, each in fits.items() for w in each.warnings if w not in shared]
-    weighed = [_weighed(each, name, fits, refit) for each, name in warnings]
+    shared = list(of_reader)
+    weighed = [_weighed(warning, fits, refit) for warning in shared]
+    for name, fitted in fits.items():
+        for warning in fitted.warnings:
+            if warning not in shared:
+                weight, text = _weighed(warning, {name: fitted}, refit)
+                weighed.append((weight, f"{name}: {text}" if name else text))
     return [text for _, text in sorted(weighed, key=lambda pair: -pair[0])]
 
 
-def _weighed(warning: str, name: str, fits: Fits, refit: Callable[..., Fits]) -> tuple[float, str]:
-    """What a warning counts for, and its text with the fit that would follow from it."""
-    text = f"{name}: {warning}" if name else str(warning)
+def _weighed(warning: str, fits: Fits, refit: Callable[..., Fits]) -> tuple[float, str]:
+    """What a warning about these fits counts for, and its text with the fit that would follow."""
     if not isinstance(warning, RecordsWarning):
-        return _SYMPTOM, text
+        return _SYMPTOM, warning
     try:
         others = refit(**warning.instead) if warning.instead else {}
     except InputError:
         others = {}
-    moves = {n: _move(fits[n], others[n]) for n in others if n in fits and name in ("", n)}
-    if not moves:
-        return _UNMEASURED if warning.likely else _POSSIBLE[0], text
-    most = max(moves, key=moves.__getitem__)
-    (shape, scale), (was_shape, was_scale) = (map(_figure, _law(f[most])) for f in (others, fits))
-    fit = f"the fit of {most}" if most else "the fit"
-    text += (
-        f" {warning.then}, {fit} has shape {shape} and scale {scale}, in "
-        f"place of {was_shape} and {was_scale}."
-    )
     low, high = _POSSIBLE
-    return moves[most] if warning.likely else low + (high - low) * min(moves[most], 1), text
+    moves = {name: _move(fits[name], others[name]) for name in others if name in fits}
+    if not moves:
+        return _UNMEASURED if warning.likely else low, str(warning)
+    name = max(moves, key=moves.__getitem__)
+    shape, scale = (readable(value, 4) for value in _law(others[name]))
+    was_shape, was_scale = (readable(value, 4) for value in _law(fits[name]))
+    text = (
+        f"{warning} {warning.then}, {f'the fit of {name}' if name else 'the fit'} has shape "
+        f"{shape} and scale {scale}, in place of {was_shape} and {was_scale}."
+    )
+    return moves[name] if warning.likely else low + (high - low) * min(moves[name], 1), text
 
 
-def _law(fitted: Any) -> tuple[float, float]:
+def _law(fitted: LifeFit | PowerLawFit) -> tuple[float, float]:
     """The shape and the scale. A power law's scale is the age by which one failure is expected."""
     if isinstance(fitted, LifeFit):
         return fitted.shape, fitted.scale
-    return fitted.shape, math.exp(min(-math.log(fitted.rate) / fitted.shape, 700))
+    return fitted.shape, math.exp(min(-math.log(fitted.rate) / fitted.shape, _LARGEST_LOG))
 
 
-def _move(one: Any, other: Any) -> float:
+def _move(one: LifeFit | PowerLawFit, other: LifeFit | PowerLawFit) -> float:
     return sum(abs(math.log(a / b)) for a, b in zip(_law(one), _law(other), strict=True))
-
-
-def _figure(value: float) -> str:
-    return readable(value, 4)
