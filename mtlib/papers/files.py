@@ -15,14 +15,8 @@ from mtlib.papers.case import Case, parameter
 __all__: list[str] = []
 
 FILE_OPTIONS = ("columns", "sheet", "encoding")
-RECORD_OPTIONS = (
-    "fixed_shape",
-    "failure_mode",
-    "where",
-    "observed_until",
-    "events",
-    "merge_within",
-)
+_READER_OPTIONS = ("failure_mode", "where", "observed_until", "events", "merge_within")
+RECORD_OPTIONS = ("fixed_shape", *_READER_OPTIONS)
 
 Read = TypeVar("Read", pd.DataFrame, tables.Records)
 
@@ -58,6 +52,7 @@ class TableCase(Case):
 
     @cached_property
     def _columns_used(self) -> set[str]:
+        """The entries of `columns` that have suited some table."""
         return set()
 
     def read_table(self, reader: Callable[..., Read], name: str, **options: Any) -> Read:
@@ -69,26 +64,29 @@ class TableCase(Case):
         if name not in self.files:
             return reader(Path(inspect.getfile(type(self))).with_name(f"{name}.csv"), **options)
         sheet = self.sheet.get(name) if isinstance(self.sheet, dict) else self.sheet
-        ordered = sorted(self.columns or {}, key=lambda entry: entry.startswith(f"{name}."))
-        entries = {entry.removeprefix(f"{name}."): entry for entry in ordered}
-        while True:
-            columns = {ours: (self.columns or {})[entry] for ours, entry in entries.items()}
+        options |= {"sheet": sheet, "encoding": self.encoding}
+        shared, own = self._columns_for(name)
+        while True:  # each turn drops a shared entry that does not suit this table
             try:
-                read = reader(
-                    self.files[name],
-                    columns=columns,
-                    sheet=sheet,
-                    encoding=self.encoding,
-                    **options,
-                )
+                read = reader(self.files[name], columns=shared | own, **options)
             except NoSuchColumn as error:
-                if len(self.files) == 1 or entries[error.name] != error.name:
+                if len(self.files) == 1 or error.name in own:
                     raise
-                del entries[error.name]
+                del shared[error.name]
             else:
-                self._columns_used.update(entries, entries.values())
+                self._columns_used.update(shared, own, (f"{name}.{ours}" for ours in own))
                 self._frames[name] = read.frame if isinstance(read, tables.Records) else read
                 return read
+
+    def _columns_for(self, name: str) -> tuple[dict[str, str], dict[str, str]]:
+        """The entries of `columns` without this table's name, and those with it, stripped of it."""
+        shared, own = {}, {}
+        for entry, heading in (self.columns or {}).items():
+            if entry.startswith(f"{name}."):
+                own[entry.removeprefix(f"{name}.")] = heading
+            else:
+                shared[entry] = heading
+        return shared, own
 
     def _for_table(self, name: str, parameters: Mapping[str, Any]) -> dict[str, Any]:
         """Parameters for reading one table, changed so that they leave the others as they are."""
@@ -97,9 +95,7 @@ class TableCase(Case):
             return found
         if "columns" in found:
             own = {f"{name}.{ours}": heading for ours, heading in found["columns"].items()}
-            given = (self.columns or {}).items()
-            others = {entry: text for entry, text in given if not entry.startswith(f"{name}.")}
-            found["columns"] = others | own
+            found["columns"] = self._columns_for(name)[0] | own
         if "sheet" in found and not isinstance(self.sheet, str):
             found["sheet"] = (self.sheet or {}) | {name: found["sheet"]}
         if not self.encoding:  # it would hold for every table
@@ -110,13 +106,14 @@ class TableCase(Case):
         return {} if self.files else dict.fromkeys(FILE_OPTIONS, "no table is given")
 
     def warnings(self, result: Any) -> list[str]:
-        entries = [
-            f"columns: {name}" for name in self.columns or {} if name not in self._columns_used
-        ]
+        if not self.files:
+            return super().warnings(result)
+        given = self.columns or {}
+        entries = [f"columns: {entry}" for entry in given if entry not in self._columns_used]
         if isinstance(self.sheet, dict):
             entries += [f"sheet: {name}" for name in self.sheet if name not in self.files]
         idle = [f"{entry} is given, but is not used: it suits no table." for entry in entries]
-        return super().warnings(result) + (idle if self.files else [])
+        return super().warnings(result) + idle
 
 
 class RecordsCase(TableCase):
@@ -134,7 +131,6 @@ class RecordsCase(TableCase):
     observed_until: str | None = parameter(
         None, "When a dated log ends, if not at its last date", "date", since=2
     )
-
     events: dict[str, str] | None = parameter(
         None,
         "What the records' words mean: failure, planned, installed, end or ignore",
@@ -157,7 +153,7 @@ class RecordsCase(TableCase):
     def _read(self) -> tables.Records | None:
         if self._kind not in self.files:
             return None
-        names = [name for name in RECORD_OPTIONS[1:] if name in type(self).model_fields]
+        names = [name for name in _READER_OPTIONS if name in type(self).model_fields]
         unit = self.time_unit if self.changed("time_unit") else None
         options = self.pick(*names) | {"kind": self._kind, "time_unit": unit}
         return self.read_table(tables.read_records, self._kind, **options)
@@ -176,6 +172,13 @@ class RecordsCase(TableCase):
     def reading(self) -> tables.Reading | None:
         """How the records were read, if there are any."""
         return self._read.reading if self._read else None
+
+    @property
+    def repeated_note(self) -> str:
+        """The note on unused columns if it only repeats the reading's summary, or else nothing."""
+        notes = self._read.frame.attrs["notes"] if self._read else []
+        note = next((note for note in notes if note.startswith("Columns not used")), "")
+        return note if self.notes().count(note) == 1 else ""  # another table may have it too
 
     def pinned(self) -> dict[str, Any]:
         """The parameters that read the records as they were read, with nothing left to guess."""

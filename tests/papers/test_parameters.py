@@ -137,6 +137,18 @@ def test_columns_and_sheets_go_to_the_tables_that_they_suit(tmp_path):
 
 
 @pytest.mark.slow
+def test_only_the_records_own_note_repeats_their_reading(tmp_path):
+    def with_a_comment(name):
+        pd.read_csv(EXAMPLES / name).assign(comment="x").to_csv(tmp_path / name, index=False)
+        return tmp_path / name
+
+    repairs, note = with_a_comment("repairs.csv"), "Columns not used: 'comment'."
+    case = Moghaddam(components=EXAMPLES / "components.csv", repairs=repairs)
+    assert case.repeated_note == note and "Not used: 'comment'." in case.reading.summary()
+    assert case.replace(components=with_a_comment("components.csv")).repeated_note == ""
+    assert LimPark(lifetimes=LIVES).repeated_note == LimPark().repeated_note == ""
+
+
 def test_units_that_cannot_be_converted_are_warned_of(tmp_path):
     table = pd.read_csv(EXAMPLES / "components.csv").assign(maintenance_time="1:30")
     table.to_csv(path := tmp_path / "parts.csv", index=False)
