@@ -96,3 +96,13 @@ def test_an_ignored_row_does_not_prolong_the_log(read):
     text = "date,event\n2024-01-01,new\n2024-01-11,failure\n2024-03-01,cancelled"
     records = read("records", text)
     assert lives(records.frame) == "10" and records.log.in_service["age"].tolist() == approx([0])
+
+
+def test_a_meter_ends_at_the_last_row_that_this_reading_keeps(read):
+    """Both readings ignore '(other)', which stands for different rows in each."""
+    rows = [f"{100 * n},job {n}" for n in range(1, 41)]
+    text = "\n".join(["km,work", *rows])
+    for last, expected in [(9, "800"), (5, "400")]:
+        events = {"job 1": "installed", f"job {last}": "failure", "(other)": "ignore"}
+        table = read("lifetimes", text, columns={"meter": "km", "status": "work"}, events=events)
+        assert lives(table) == expected
