@@ -5,6 +5,9 @@ from collections.abc import Collection
 from difflib import get_close_matches
 from numbers import Real
 
+#: How like a wrong name another must be, from 0 to 1, to be worth suggesting in its place.
+ALIKE = 0.5
+
 
 class InputError(ValueError):
     """A value, a name or a file is not what the model needs. The message names the cause."""
@@ -58,7 +61,7 @@ def one_of(kind: str, value: object, choices: Collection[str]) -> str:
     """Return `value` if it is among the choices; otherwise name the nearest one."""
     if isinstance(value, str) and value in choices:
         return value
-    nearest = get_close_matches(str(value).lower(), list(choices), n=1, cutoff=0.5)
+    nearest = get_close_matches(str(value).lower(), list(choices), n=1, cutoff=ALIKE)
     advice = f"did you mean {nearest[0]!r}?" if nearest else f"choose from {', '.join(choices)}"
     raise InputError(f"unknown {kind} {value!r}: {advice}")
 

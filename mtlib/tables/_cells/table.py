@@ -7,16 +7,19 @@ from difflib import get_close_matches
 from functools import cached_property
 from typing import Any, NoReturn, Self
 
-from mtlib.errors import InputError, NoSuchColumn, one_of
-from mtlib.tables._cells import summaries
+from mtlib.errors import ALIKE, InputError, NoSuchColumn, one_of
+from mtlib.tables._cells import layout, summaries
 from mtlib.tables._cells.dates import Dates
 from mtlib.tables._cells.grid import Row, grids
-from mtlib.tables._cells.header import Wanted, find, holds_numbers, holds_units
-from mtlib.tables._cells.headings import Column, heading_for, key, readings
+from mtlib.tables._cells.header import Wanted, holds_units, is_figure
+from mtlib.tables._cells.headings import Column, by_heading, heading_for, key, unit_of
 from mtlib.tables._cells.workbook import Unsaved
-from mtlib.wording import option, shown
+from mtlib.wording import first_few, option, shown
 
 FilePath = str | os.PathLike[str]
+
+#: The most headings that a message quotes: enough for the whole of a usual header.
+_QUOTED_HEADINGS = 25
 
 
 def our_names(columns: Any, known: Iterable[Column]) -> dict[str, str]:
@@ -24,12 +27,15 @@ def our_names(columns: Any, known: Iterable[Column]) -> dict[str, str]:
     if not isinstance(columns, Mapping | None):
         raise InputError(f"columns must map our names to the file's headings, not {columns!r}")
     ours = {column.name: column for column in known}
-    names = {key(alias): column.name for column in ours.values() for alias in column.aliases}
-    names |= {key(name): name for name in ours}
+    headings = by_heading(ours.values())
     found = {}
     for entry in columns or {}:
+        if key(entry) in headings:
+            column, _ = headings[key(entry)]
+            found[column.name] = entry
+            continue
         try:
-            found[names.get(key(entry)) or one_of("name in columns", entry, ours)] = entry
+            found[one_of("name in columns", entry, ours)] = entry
         except InputError as error:
             raise NoSuchColumn(f"{error} Our name comes first: ours=heading", entry) from None
     return found
@@ -52,6 +58,19 @@ class Table:
         Whether the caller will look in the cells for a required column that no heading names.
     header_row
         The number of the header's row, if it is known.
+
+    Attributes
+    ----------
+    known, named
+        Every column that may be read, and the headings that the user gave, by our names.
+    columns, absent
+        The columns that were found, and those of the schema that were neither found nor named.
+    positions, units
+        Where each column that was found is, counted from 0, and its unit if it states one.
+    rows
+        The rows of data.
+    notes
+        Sentences on how the table was read.
     """
 
     def __init__(
@@ -71,25 +90,25 @@ class Table:
         given = our_names(columns, self.known.values())
         self.named = {ours: str((columns or {})[name] or "") for ours, name in given.items()}
         wanted = Wanted(schema, self.named, lenient, header_row)
-        found = find(grids(path, encoding, sheet), wanted, title)
-        self.grid, self.header = found.grid, found.header
+        found = layout.choose(grids(path, encoding, sheet), wanted, title)
+        found.read_the_rest()
+        self.grid, self.header, self.rows = found.grid, found.header, found.below
         self.positions, self.units = dict(self.header.positions), dict(self.header.units)
         self.columns = [c for c in self.known.values() if c.name in self.positions]
         self.absent = [c for c in schema if c.name not in {*self.positions, *self.named}]
-        self.rows = [*found.below, *self.grid.rows]
+
         for name, heading in self.named.items():
             if heading and name not in self.positions:
                 raise NoSuchColumn(self.no_heading(heading, "columns"), given[name])
-        if not (self.header.complete or lenient):
-            self.refuse_header(column.name for column in self.absent if column.required)
-        if self.header.clash and not lenient:
-            self._refuse_clash(*self.header.clash)
-        self._check_header(found.top[: max(self.header.index, 0)])
+        if not lenient:
+            self._check_header()
+        if self.header.index > 0:
+            self._check_above(found.rows[self.header.index - 1])
         self._take_units()
         self._fill_merged()
         if not self.rows:
             raise InputError(f"{self.grid.place} has a header but no rows below it")
-        #: Sentences on how the table was read.
+
         self.notes: list[str] = []
         if self.grid.page:
             self.notes.append(f"The file is not UTF-8, and was read as code page {self.grid.page}.")
@@ -97,44 +116,52 @@ class Table:
             self.notes.append(f"The text from row {self.rows[-count].number} on is left out.")
             del self.rows[-count:]
 
-    def _refuse_clash(self, name: str, first: int, second: int) -> NoReturn:
-        raise InputError(
-            f"{self.grid.place}, row {self.header.row.number}: columns {self.heading(first)} and "
-            f"{self.heading(second)} could both be {name}. Choose one, as with "
-            f"{self.option(name, first)}"
-        )
+    def _check_header(self) -> None:
+        """Refuse a header that lacks a required column, or names one twice."""
+        if not self.header.complete:
+            self.refuse_header(column.name for column in self.absent if column.required)
+        if self.header.clash:
+            name, first, second = self.header.clash
+            self.refuse_pair(
+                first,
+                second,
+                f"could both be {name}. Choose one, as with {self.option(name, first)}",
+            )
 
-    def _check_header(self, above: list[Row]) -> None:
-        header, place = self.header, self.grid.place
-        for row in above[-1:]:
-            full = all(row.cell(position) != "" for position in self.positions.values())
-            numeric = [column for column in self.columns if column.numeric]
-            data = numeric and all(holds_numbers(row, header, [column]) for column in numeric)
-            if full and data and row.number + 1 == header.row.number:
-                raise InputError(f"{place}, row {row.number}: there are data above the header")
+    def _check_above(self, row: Row) -> None:
+        """Refuse a full row of data just above the header, which would be lost as a title."""
+        full = all(row.cell(position) != "" for position in self.positions.values())
+        numbers = [row.cell(self.positions[c.name]) for c in self.columns if c.numeric]
+        adjoins = row.number + 1 == self.header.row.number
+        if adjoins and full and numbers and all(map(is_figure, numbers)):
+            raise InputError(f"{self.place(row)}: there are data above the header")
 
     def _take_units(self) -> None:
         """Take a row of units from below the header."""
-        self.unit_row = Row(0, [])
+        self._unit_row = Row(0, [])
         if not self.rows or self.rows[0].cells == ["-"]:  # alone, a dash is a missing value
             return
-        names = [self.positions[c.name] for c in self.columns if c.kind in ("name", "text")]
-        unnamed = not any(str(self.rows[0].cell(position)).strip("-–") for position in names)
-        if unnamed and holds_units(self.rows[0]):
-            self.unit_row = self.rows.pop(0)
-            self.units |= {n: unit for n, p in self.positions.items() if (unit := self._below(p))}
+        # Text has no unit, so a row with 'hours' in a column of text is data.
+        texts = [self.positions[c.name] for c in self.columns if c.kind in ("name", "text")]
+        has_text = any(str(self.rows[0].cell(position)).strip("-–") for position in texts)
+        if has_text or not holds_units(self.rows[0]):
+            return
+        self._unit_row = self.rows.pop(0)
+        for name, position in self.positions.items():
+            if unit := self._unit_below(position):
+                self.units[name] = unit
 
-    def _below(self, position: int) -> str:
-        return self.unit_row.cell(position).strip("()[]-– ").lower()
+    def _unit_below(self, position: int) -> str:
+        return self._unit_row.cell(position).strip("()[]-– ").lower()
 
     def _fill_merged(self) -> None:
-        """Give each cell of a merged block the block's value."""
+        """Give each cell of a merged block the block's value, as far as the header reaches."""
         by_number = {row.number: row for row in self.rows} if self.grid.merged else {}
-        width = len(self.header.headings)
         for left, top, right, bottom in self.grid.merged:
             if top not in by_number:
                 continue
-            value, right = by_number[top].cell(left - 1), max(left, min(right, width))
+            value = by_number[top].cell(left - 1)
+            right = max(left, min(right, len(self.header.headings)))
             for number in range(top, min(bottom, self.rows[-1].number) + 1):
                 if row := by_number.get(number):
                     row.cells.extend([""] * (right - len(row.cells)))
@@ -143,9 +170,11 @@ class Table:
     # ---- Cells and columns
 
     def title(self, position: int) -> str:
+        """A column's heading as the file has it, which may be empty."""
         return self.header.headings[position] if position < len(self.header.headings) else ""
 
     def cells(self, position: int) -> list[Any]:
+        """A column's cell in each row."""
         return [cells[position] if position < len(cells) else "" for _, cells in self.rows]
 
     def others(self) -> list[int]:
@@ -164,7 +193,8 @@ class Table:
         """The way the table writes dates, learnt from all its rows and columns of them."""
         names = [column.name for column in self.columns if column.kind == "date"]
         cells = [row.cell(self.positions[name]) for name in names for row in self.rows]
-        return Dates(cells, next(filter(None, map(self.units.get, names)), ""), self.grid.epoch)
+        hint = next((self.units[name] for name in names if self.units.get(name)), "")
+        return Dates(cells, hint, self.grid.epoch)
 
     def add(self, column: Column, position: int) -> None:
         """Read one of the other columns too, or read a column in another way."""
@@ -173,7 +203,7 @@ class Table:
         order = [*self.known, *(each.name for each in self.columns)]
         self.columns.sort(key=lambda each: order.index(each.name))
         self.positions[column.name] = position
-        if unit := self._below(position) or readings(self.title(position))[0][1]:
+        if unit := self._unit_below(position) or unit_of(self.title(position)):
             self.units[column.name] = unit
 
     def view(self, rows: list[Row], columns: Iterable[tuple[Column, int]]) -> Self:
@@ -187,14 +217,18 @@ class Table:
 
     # ---- Messages
 
+    def place(self, row: Row) -> str:
+        """The file, sheet and row with which a message begins."""
+        return f"{self.grid.place}, row {row.number}"
+
     def heading(self, position: int) -> str:
         """A column as a message names it: by its heading, or failing that its number."""
         text = self.title(position)
         return shown(text) if text else str(position + 1)
 
-    def option(self, name: str, position: int | None, **more: int) -> str:
+    def option(self, name: str, position: int | None) -> str:
         """The option that reads a column as `name`, or says that there is no such column."""
-        return option("columns", self.naming({name: position, **more}))
+        return option("columns", self.naming({name: position}))
 
     def naming(self, chosen: Mapping[str, int | None]) -> dict[str, str]:
         """The user's `columns`, changed so that these names have these positions, or none."""
@@ -207,45 +241,59 @@ class Table:
         return kept | {n: "" if p is None else heading_for(headings, p) for n, p in chosen.items()}
 
     def message(self, index: int, column: str | int, problem: object) -> str:
+        """A problem with the cell in `rows[index]`, in a column given by its name or position."""
         position = self.positions[column] if isinstance(column, str) else column
-        row = self.rows[index].number
-        return f"{self.grid.place}, row {row}, column {self.heading(position)}: {problem}"
+        return f"{self.place(self.rows[index])}, column {self.heading(position)}: {problem}"
 
     def refuse(self, index: int, column: str | int, problem: str) -> NoReturn:
+        """Refuse one cell."""
         raise InputError(self.message(index, column, problem))
 
     def refuse_column(self, position: int, problem: str) -> NoReturn:
-        row = f", row {self.header.row.number}" if self.header.index >= 0 else ""
-        raise InputError(f"{self.grid.place}{row}, column {self.heading(position)}: {problem}")
+        """Refuse a whole column."""
+        place = self.place(self.header.row) if self.header.index >= 0 else self.grid.place
+        raise InputError(f"{place}, column {self.heading(position)}: {problem}")
+
+    def refuse_pair(self, first: int, second: int, problem: str) -> NoReturn:
+        """Refuse two columns that do not go together."""
+        both = f"columns {self.heading(first)} and {self.heading(second)}"
+        raise InputError(f"{self.place(self.header.row)}: {both} {problem}")
 
     def refuse_header(self, missing: Iterable[str]) -> NoReturn:
         """Say which columns are lacking, what the header has, and how to name them."""
-        needed, free = list(missing), {p: self.title(p) for p in self.others()}
-        lacks = f"no column for {', '.join(needed)}"
-        if not self.positions:
-            names = needed or [column.name for column in self.absent]
-            lacks = f"no header row names {'' if needed else 'any of '}{', '.join(names)}"
-        guesses = {}
-        for name in needed[: len(free)]:
-            nearest = get_close_matches(name, [text.lower() for text in free.values()], 1, 0.5)
-            guesses[name] = next(p for p in free if not nearest or free[p].lower() in nearest)
-            del free[guesses[name]]
+        needed = list(missing)
+        if self.positions:
+            lacks = f"no column for {', '.join(needed)}"
+        elif needed:
+            lacks = f"no header row names {', '.join(needed)}"
+        else:
+            lacks = f"no header row names any of {', '.join(c.name for c in self.absent)}"
         remedy = "Add what is missing"
-        if guesses:
-            (name, position), *rest = guesses.items()
-            remedy = f"Name the right heading, as with {self.option(name, position, **dict(rest))}"
+        if guesses := self._likeliest_positions(needed):
+            remedy = f"Name the right heading, as with {option('columns', self.naming(guesses))}"
         raise InputError(f"{self.grid.place}: {lacks}. {self.quoted_header()}. {remedy}")
 
+    def _likeliest_positions(self, names: list[str]) -> dict[str, int]:
+        """For each name, the unused column whose heading is most like it, or else the first."""
+        unused = {position: self.title(position).lower() for position in self.others()}
+        guesses = {}
+        for name in names[: len(unused)]:
+            nearest = get_close_matches(name, unused.values(), n=1, cutoff=ALIKE)
+            guesses[name] = next(p for p, text in unused.items() if not nearest or text in nearest)
+            del unused[guesses[name]]
+        return guesses
+
     def no_heading(self, heading: str, parameter: str) -> str:
+        """The message that a parameter names a heading which the file lacks."""
         problem = f"{parameter} names {shown(heading)}, which is not a heading"
         return f"{self.grid.place}: {problem}. {self.quoted_header()}"
 
     def quoted_header(self) -> str:
+        """A sentence that says what the header has."""
         if self.header.index < 0:
             return "The file has no header, so its columns are named 1, 2 and so on"
         found = [shown(text) for text in self.header.headings if text]
-        more = ", ..." * (len(found) > 25)
-        return f"The header, row {self.header.row.number}, has {', '.join(found[:25])}{more}"
+        return f"The header, row {self.header.row.number}, has {first_few(found, _QUOTED_HEADINGS)}"
 
 
 def as_text(cell: Any) -> str:
