@@ -16,6 +16,7 @@ __all__: list[str] = []
 SECONDS = {"second": 1, "minute": 60, "hour": 3600, "day": 86_400, "week": 604_800}
 SECONDS |= {"month": 2_629_800, "year": 31_557_600}
 
+#: The usual name of each unit, and its spellings other than that name and its plural.
 _SPELLINGS = {
     "second": "s sec secs",
     "minute": "min mins",
@@ -33,6 +34,7 @@ _USUAL = {word: unit for unit, more in _SPELLINGS.items() for word in [f"{unit}s
 SPELT = "|".join(
     sorted({*_SPELLINGS, *_USUAL} - {"y", "mo", "mi", "mileage"}, key=lambda w: (-len(w), w))
 )
+#: A unit of time or use that is written out, as a word of a heading may be.
 _USE = re.compile(
     r"(?:k|kilo|mega|giga|milli)?"
     r"(?:(?:second|minute|hour|hr|day|week|month|year|cycle|mile|metre|meter|km)s?|mileage"
@@ -57,9 +59,10 @@ def is_unit(text: str) -> bool:
 def unit_among(words: list[str]) -> str:
     """The unit of time or use that the words of a heading name, if they name one."""
     named = [word for word in words if _USE.fullmatch(word) and word != "meter"]  # 'hour meter'
-    unit = named[-1] if named else ""
+    if not named:
+        return ""
     many = [word.removesuffix("s") for word in words if _MANY.fullmatch(word)]
-    return unit and " ".join([*many, unit.replace("mileage", "miles")])
+    return " ".join([*many, named[-1].replace("mileage", "miles")])
 
 
 @lru_cache(maxsize=65536, typed=True)
@@ -84,12 +87,14 @@ class Times:
     """The unit of one column of times: its heading's, or else that of its first cell with one."""
 
     def __init__(self, cells: Iterable[Any], heading: str) -> None:
+        #: Whether the heading says that 1:30 is minutes and seconds.
         self.short_clock = bool(re.fullmatch(r"m+(in)?:s+(ec)?", heading))
         if ":" in heading:  # a format such as hh:mm
             heading = "minute" if self.short_clock else "hour"
         parts = [split(cell) for cell in cells if cell != ""]
         stated = [unit for _, unit in parts if unit]
         self.unit = usual_name(heading).removesuffix("s") or next(iter(stated), "")
+        #: Whether any cell states a unit.
         self.from_cells = bool(stated)
         # A bare number among cells with units may be in another: 45 beside 1:30 or 2 h.
         clock = any(isinstance(amount, timedelta) for amount, _ in parts)
@@ -99,17 +104,16 @@ class Times:
     def read(self, cell: Any, numbers: Numbers) -> float:
         """The cell's value in the column's unit."""
         amount, unit = split(cell)
-        if not isinstance(amount, timedelta):
-            value = numbers.read(amount)
-        elif isinstance(cell, str) and cell.count(":") == 1 and self.unit in ("minute", "second"):
+        is_duration = isinstance(amount, timedelta)
+        value = amount / timedelta(hours=1) if is_duration else numbers.read(amount)
+        one_colon = is_duration and isinstance(cell, str) and cell.count(":") == 1
+        if one_colon and self.unit in ("minute", "second"):
             if not self.short_clock:
                 raise InputError(
                     f"{shown(cell)} is ambiguous in a column of {self.unit}s: put (hh:mm) or "
                     "(mm:ss) in the heading"
                 )
-            value, unit = amount / timedelta(hours=1), "minute"
-        else:
-            value = amount / timedelta(hours=1)
+            unit = "minute"  # what was taken for hours and minutes is minutes and seconds
         if not unit and value and not self.bare_is_clear:
             raise InputError(
                 f"{shown(cell)} has no unit, but other cells have: give it one, or name the unit "

@@ -19,9 +19,20 @@ _TOTAL = re.compile(
 # These are names too, so they count only at the foot of a table.
 _STATISTIC = re.compile(r"median|min|max|minimum|maximum|count|st?d|stdev|stddev|mtbf|mttf|overall")
 _LIKELY = re.compile(f"{_TOTAL.pattern}|{_STATISTIC.pattern}|∑", re.IGNORECASE)
-_FILLERS = "grand sub of all the for per to in at overall value weighted running operating dev"
-_FILLERS += " time life age cost part machine unit component item row failure general fleet plant"
+#: The words that a summary's label may have beside the one that makes it a summary.
+_FILLERS = (
+    "grand sub of all the for per to in at overall value weighted running operating dev "
+    "time life age cost part machine unit component item row failure general fleet plant"
+)
+#: The rows at the foot of a table in which statistics may stand. A footer may take twice as many.
 _FOOT = 6
+_FOOTER = 2 * _FOOT
+#: The rows that are enough to show what the data look like.
+_SAMPLE = 100
+#: So few values are often each other's sum or mean by chance, as 100, 200 and 300 are.
+_FEW = 3
+#: The share by which a mean may have been rounded.
+_ROUNDING = 1e-4
 
 
 def footer(rows: Sequence[Row]) -> int:
@@ -30,23 +41,24 @@ def footer(rows: Sequence[Row]) -> int:
     Such a row begins with a cell that is unlike its column. That cell is all that it has, or else
     it lacks what the rows of data have, and stands below an empty row or is labelled as a total.
     """
-    top = rows[: max(len(rows) - 2 * _FOOT, (len(rows) + 1) // 2)][:100]
-    forms = [{_form(row.cell(p)) for row in top} for p in range(max(len(r.cells) for r in top))]
-    usual = [position for position, each in enumerate(forms) if "" not in each]
-    count = 0
-    for index in range(len(rows) - 1, max(len(rows) - 2 * _FOOT, 0), -1):
+    data = rows[: max(len(rows) - _FOOTER, math.ceil(len(rows) / 2))][:_SAMPLE]
+    width = max(len(row.cells) for row in data)
+    forms = {position: {_form(row.cell(position)) for row in data} for position in range(width)}
+    always_filled = [position for position in forms if "" not in forms[position]]
+    start = len(rows)  # of the footer, as far as it is known
+    for index in range(len(rows) - 1, max(len(rows) - _FOOTER, 0), -1):
         row = rows[index]
         first, *others = (position for position, cell in enumerate(row.cells) if cell != "")
-        own, alike = _form(row.cell(first)), forms[first] if first < len(forms) else set()
-        if own in {*alike, "figure"}:
+        label, usual = row.cell(first), forms.get(first, set())
+        if _form(label) in {*usual, "figure"}:
             break
-        lacking = any(row.cell(p) == "" for p in usual) or alike == {"figure"}
-        totals = any(row.cell(p) == "" for p in usual) and _TOTAL.fullmatch(key(row.cell(first)))
-        if totals or (lacking and row.number > rows[index - 1].number + 1):
-            count = len(rows) - index
-        elif not others and len(usual) > 1 and count == len(rows) - index - 1:
-            count += 1
-    return count
+        has_gaps = any(row.cell(position) == "" for position in always_filled)
+        is_total = has_gaps and _TOTAL.fullmatch(key(label))
+        set_apart = (has_gaps or usual == {"figure"}) and row.number > rows[index - 1].number + 1
+        lone_cell = not others and len(always_filled) > 1 and start == index + 1
+        if is_total or set_apart or lone_cell:
+            start = index
+    return len(rows) - start
 
 
 def _form(cell: Any) -> str:
@@ -61,10 +73,11 @@ def _form(cell: Any) -> str:
 def by_label(
     rows: Sequence[Row], headings: Sequence[str], names: Collection[int]
 ) -> dict[int, int]:
-    """The position of the label in each row that is labelled as a summary.
+    """The position of the label in each row that is labelled as a summary, by the row's index.
 
     A label has a word such as 'total', and otherwise only words that the table uses anyway:
-    'Total hours' and 'P1 total' are labels, and 'Total loss oiler' is a name.
+    'Total hours' and 'P1 total' are labels, and 'Total loss oiler' is a name. `names` are the
+    positions of the columns of names.
     """
     fillers = {word.removesuffix("s") for word in words(" ".join([_FILLERS, *headings]))}
 
@@ -76,13 +89,19 @@ def by_label(
     def stands_above(phrase: Sequence[str], index: int, position: int) -> bool:
         return first_rows(position).get(tuple(phrase), index) < index
 
+    def is_name(phrase: tuple[str, ...], index: int, position: int) -> bool:
+        """Whether a phrase that could be a statistic is the name of a thing or a person."""
+        if phrase in (("min",), ("max",)) and not _repeats_others(rows, index, position):
+            return True
+        return stands_above(phrase, index, position)
+
     def is_label(index: int, position: int, leading: bool) -> bool:
         said = _words(rows[index].cell(position))
         rest = [word for word in said if not _TOTAL.fullmatch(word)]
-        if leading and index >= len(rows) - _FOOT and any(map(_STATISTIC.fullmatch, rest)):
-            a_name = said in (("min",), ("max",)) and not _repeats_others(rows, index, position)
-            if not (a_name or stands_above(said, index, position)):
-                rest = [word for word in rest if not _STATISTIC.fullmatch(word)]
+        at_the_foot = leading and index >= len(rows) - _FOOT
+        statistics = [word for word in rest if at_the_foot and _STATISTIC.fullmatch(word)]
+        if statistics and not is_name(said, index, position):
+            rest = [word for word in rest if word not in statistics]
         if len(rest) == len(said):
             return False
         plain = all(word.removesuffix("s") in fillers or unit_among([word]) for word in rest)
@@ -90,15 +109,21 @@ def by_label(
 
     found = {}
     for index, row in enumerate(rows):
-        first = 0 if row.cells[0] != "" else [cell != "" for cell in [*row.cells, 0]].index(True)
-        for position in range(len(row.cells)) if index == len(rows) - 1 else (first, *names):
+        first = 0 if row.cells[0] != "" else _first_filled(row)
+        anywhere = index == len(rows) - 1  # in other rows, a label leads or stands for a name
+        for position in range(len(row.cells)) if anywhere else (first, *names):
             if _may_be_label(row.cell(position)) and is_label(index, position, position == first):
                 found[index] = position
     return found
 
 
+def _first_filled(row: Row) -> int:
+    return next((position for position, cell in enumerate(row.cells) if cell != ""), 0)
+
+
 @lru_cache(maxsize=65536)
 def _may_be_label(cell: Any) -> bool:
+    """A quick test, which spares most cells the full one."""
     return isinstance(cell, str) and bool(_LIKELY.search(cell))
 
 
@@ -123,11 +148,8 @@ def last_is_mean(columns: Mapping[str, list[Any]]) -> str | None:
     """A column whose last value is the mean of those above, if there is one."""
     for name, (*above, last) in columns.items():
         given = [value for value in above if value is not None]
-        if (
-            last
-            and len(set(given)) > 3
-            and math.isclose(last, sum(given) / len(given), rel_tol=1e-4)
-        ):
+        varied = len(set(given)) > _FEW
+        if last and varied and math.isclose(last, sum(given) / len(given), rel_tol=_ROUNDING):
             return name
     return None
 
@@ -138,11 +160,10 @@ def last_is_sum(columns: Mapping[str, list[Any]]) -> str | None:
     sums = [
         name
         for name, (*above, last) in filled.items()
-        if sum(map(bool, above)) > 1 and math.isclose(last, sum(filter(None, above)), rel_tol=1e-9)
+        if sum(map(bool, above)) > 1 and math.isclose(last, sum(filter(None, above)))
     ]
     if not sums:
         return None
-    # Three rows in even steps, as 100, 200 and 300, are no sum unless every column agrees.
-    few = len(filled[sums[0]]) < 4
-    enough = len(sums) == len(filled) > 1 if few else 2 * len(sums) >= len(filled)
-    return sums[0] if enough else None
+    if len(filled[sums[0]]) <= _FEW:  # then there must be several columns, and all must agree
+        return sums[0] if len(sums) == len(filled) > 1 else None
+    return sums[0] if len(sums) >= len(filled) / 2 else None
