@@ -13,7 +13,7 @@ from mtlib.errors import InputError
 from mtlib.tables._cells.grid import MAX_BYTES, Row
 from mtlib.tables._cells.table import FilePath, Table, as_text
 from mtlib.tables._profile import Indices, Profile, plain
-from mtlib.wording import shown
+from mtlib.wording import LISTED, first_few, shown
 
 T = TypeVar("T")
 
@@ -28,15 +28,16 @@ def fingerprint(path: FilePath) -> bytes | None:
     file = os.path.abspath(os.path.expanduser(path))
     try:
         state = os.stat(file)
-        young = time.time() - max(state.st_mtime, state.st_ctime) < _TICK
-        digest = _digest.__wrapped__ if young else _digest
-        return digest(file, state.st_size, state.st_ino, state.st_mtime_ns, state.st_ctime_ns)
+        if time.time() - max(state.st_mtime, state.st_ctime) < _TICK:
+            return _digest.__wrapped__(file)
+        return _digest(file, state.st_size, state.st_ino, state.st_mtime_ns, state.st_ctime_ns)
     except OSError:
         return None
 
 
 @lru_cache(maxsize=64)
 def _digest(file: str, *_state: int) -> bytes:
+    """A hash of the file, which is remembered for as long as its `_state` stays the same."""
     with open(file, "rb") as stream:
         return hashlib.sha256(stream.read(MAX_BYTES + 1)).digest()
 
@@ -61,6 +62,8 @@ class Source:
         return [self.table.rows[index] for index in self.at.tolist()]
 
     def profile(self, position: int) -> Profile:
+        """What one column looks like in these rows."""
+
         def make() -> Profile:
             if self.whole is not self:
                 return self.whole.profile(position).take(self.at)
@@ -82,11 +85,10 @@ class Source:
         profile = self.profile(position)
         for value in wanted:
             if plain(value) not in profile.spellings:
-                some = ", ".join(shown(as_text(cell)) for cell in profile.values[:12])
+                found = [shown(as_text(cell)) for cell in profile.values[: LISTED + 1]]
                 raise InputError(
                     f"{self.table.grid.place}: no row has {shown(value)} under "
-                    f"{self.table.heading(position)}. "
-                    f"The rows have {some}{', ...' * (len(profile.values) > 12)}"
+                    f"{self.table.heading(position)}. The rows have {first_few(found)}"
                 )
         return profile.rows_with(wanted)
 

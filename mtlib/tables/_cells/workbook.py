@@ -14,9 +14,12 @@ from xml.etree import ElementTree
 
 from mtlib.errors import InputError, one_of
 
+# When it streams, openpyxl reports neither merged cells nor a pending calculation, so they are
+# found in the XML.
 _FORMULA = re.compile(rb"<(?:\w+:)?f[\s/>]")
 _MERGED = re.compile(rb'mergeCell ref="([A-Z]+\d+:[A-Z]+\d+)"')
 _TO_BE_CALCULATED = re.compile(rb'fullCalcOnLoad="(?:1|true)"')
+#: The column of a formula whose stored value is not 0.
 _CALCULATED = re.compile(rb'<c r="([A-Z]+)\d+"[^>]*><f[^<]*(?:</f>)?<v>(?!0<)[^<]')
 
 
@@ -51,7 +54,6 @@ def sheets(data: bytes, source: str, wanted: str | None, most_bytes: int) -> lis
     try:
         with warnings.catch_warnings(action="ignore"):
             values = load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-            # When it streams, openpyxl reports neither merged cells nor a pending calculation.
             paths = _paths(archive)
             xml = {page.title: archive.read(paths[page.title]) for page in values.worksheets}
             formulas = {}  # to see them, the file must be read a second time
@@ -78,22 +80,22 @@ def sheets(data: bytes, source: str, wanted: str | None, most_bytes: int) -> lis
 def _paths(archive: zipfile.ZipFile) -> dict[str, str]:
     """Where each sheet's XML is, by the sheet's title, as the package's relationships say."""
 
-    def related(part: str) -> list[tuple[dict[str, str], str]]:
+    def links(part: str) -> Iterator[tuple[dict[str, str], str]]:
+        """The attributes of each link from a part of the package, and the path that it leads to."""
         folder, name = posixpath.split(part)
-        links = ElementTree.fromstring(
-            archive.read(posixpath.join(folder, "_rels", f"{name}.rels"))
-        )
-        paths = [posixpath.join("/", folder, link.attrib["Target"]) for link in links]
-        return [(k.attrib, posixpath.normpath(p)[1:]) for k, p in zip(links, paths, strict=True)]
+        listed = archive.read(posixpath.join(folder, "_rels", f"{name}.rels"))
+        for link in ElementTree.fromstring(listed):
+            path = posixpath.normpath(posixpath.join("/", folder, link.attrib["Target"]))
+            yield link.attrib, path[1:]
 
-    book = next(path for link, path in related("") if link["Type"].endswith("/officeDocument"))
-    by_id = {link["Id"]: path for link, path in related(book)}
-    return {
-        sheet.attrib["name"]: by_id[value]
-        for sheet in ElementTree.fromstring(archive.read(book)).iterfind("{*}sheets/{*}sheet")
-        for name, value in sheet.attrib.items()
-        if name.endswith("}id") and value in by_id
-    }
+    book = next(path for link, path in links("") if link["Type"].endswith("/officeDocument"))
+    by_id = {link["Id"]: path for link, path in links(book)}
+    paths = {}
+    for sheet in ElementTree.fromstring(archive.read(book)).iterfind("{*}sheets/{*}sheet"):
+        for name, value in sheet.attrib.items():
+            if name.endswith("}id") and value in by_id:
+                paths[sheet.attrib["name"]] = by_id[value]
+    return paths
 
 
 def _damaged(source: str) -> InputError:
@@ -118,7 +120,7 @@ def _cells(values: Any, formulas: Any, source: str, pending: bytes | None) -> It
         formulas.reset_dimensions()
         pairs = zip_longest(values.iter_rows(), formulas.iter_rows(), fillvalue=())
         rows = ([value(*cells) for cells in zip(*pair, strict=True)] for pair in pairs)
-    while True:
+    while True:  # not a for loop, in which the caller's warnings would be silenced too
         try:
             with warnings.catch_warnings(action="ignore"):
                 row = next(rows, None)
