@@ -10,7 +10,7 @@ import pandas as pd
 
 from mtlib.errors import InputError
 from mtlib.tables._cells import values
-from mtlib.tables._cells.headings import Column, key, readings, words
+from mtlib.tables._cells.headings import Column, by_heading, key, readings, unit_of, words
 from mtlib.tables._cells.table import FilePath, Table
 from mtlib.tables.numbers import written
 from mtlib.wording import shown
@@ -42,6 +42,8 @@ COMPONENTS = (
     _optional("initial_age", "time", "current age", "starting age", "start age"),
     _optional("age_kept", "number", "share of age kept"),
 )
+#: The parameters of a component's failure law, and what may stand for the first.
+_LAW = ("rate", "shape")
 _LIFE = _optional("characteristic_life", "time", "eta", "η", "scale", "weibull scale", "char life")
 FAULTS = (
     Column("date", "date", ("date of fault reported", "fault date", "date reported", "date time")),
@@ -50,6 +52,7 @@ FAULTS = (
     _optional("name", "text"),
     _optional("workers", "number", "serviceman numbers", "servicemen", "number of workers"),
 )
+#: Abbreviations such as Ins E are the headings of Ghayebloo and Babaei's tables.
 MACHINES = (
     replace(MACHINE, aliases=(*MACHINE.aliases, "name"), unique=True),
     Column("inspection_cost", aliases=("Ins E",)),
@@ -104,66 +107,76 @@ def read_components(
     >>> read_components(files("mtlib") / "examples/components.csv")["component"][0]
     'Spindle'
     """
-    law = ("rate", "shape")
-    schema = [replace(c, required=False, blanks=True) if c.name in law else c for c in COMPONENTS]
+    schema = [replace(c, required=False, blanks=True) if c.name in _LAW else c for c in COMPONENTS]
     table = Table(path, schema, "components", extras=[_LIFE], **options)
     _find_life(table)
-    given = {*table.positions, "rate" if _LIFE.name in table.positions else ""}
-    if not fitted and (lacking := [name for name in law if name not in given]):
+    lacking = [name for name in _LAW if name not in table.positions]
+    if "rate" in lacking and _LIFE.name in table.positions:
+        lacking.remove("rate")
+    if lacking and not fitted:
         table.refuse_header(lacking)
     frame = values.frame(table)
-    for position, name in enumerate(law, 1):
+    for position, name in enumerate(_LAW, 1):
         if name not in frame:
             frame.insert(position, name, np.nan)
     _check_scale(table, frame)
     if _LIFE.name in frame:
-        with np.errstate(all="ignore"):
-            rates = frame.pop(_LIFE.name) ** -frame["shape"]
-        for index in frame.index[frame["rate"].isna() & rates.isin([0, np.inf])]:
-            problem = "this gives no rate: use a life above zero, in a unit that brings it nearer 1"
-            table.refuse(index, _LIFE.name, problem)
-        frame["rate"] = frame["rate"].fillna(rates)
-    excused = set(frame["component"] if fitted is True else fitted or ())
-    for name in reversed(law):
-        for index in frame.index[frame[name].isna() & ~frame["component"].isin(excused)]:
-            table.refuse(
-                index,
-                name if name in table.positions else "component",
-                f"the {name} of {shown(frame['component'][index])} is missing, and there is no "
-                "repair history to fit it from",
-            )
+        _turn_lives_into_rates(table, frame)
+    if fitted is not True:
+        _check_laws(table, frame[~frame["component"].isin(set(fitted or ()))])
     return frame
 
 
 def _find_life(table: Table) -> None:
     """Read the characteristic life, if the rate is not given for every component."""
-    rates = table.cells(table.positions["rate"]) if "rate" in table.positions else [""]
-    if _LIFE.name in table.named or "" not in rates:
+    all_rates = "rate" in table.positions and "" not in table.cells(table.positions["rate"])
+    if all_rates or _LIFE.name in table.named:
         return
-    names = {key(name) for name in (_LIFE.name, *_LIFE.aliases)}
+    accepted = by_heading([_LIFE])
     for position in table.others():
         title = table.title(position)
-        if names & {*(name for name, _ in readings(title)), *words(title)}:
+        if any(name in accepted for name in [*dict(readings(title)), *words(title)]):
             table.add(_LIFE, position)
             return
 
 
 def _check_scale(table: Table, frame: pd.DataFrame) -> None:
     """Moghaddam's 'scale' is the rate, and everyone else's the life: the size must agree."""
-    for name in {"rate", _LIFE.name} & set(table.positions) - set(table.named):
-        position = table.positions[name]
-        odd = (
-            frame[name] > 1
-            if name == "rate"
-            else (frame[name] == frame[name].max()) & (frame[name] < 1)
-        )
-        for index in frame.index[odd & ("scale" in key(table.title(position)))]:
+    for name in ("rate", _LIFE.name):
+        position = table.positions.get(name)
+        if position is None or name in table.named or "scale" not in key(table.title(position)):
+            continue
+        sizes = frame[name]
+        odd = sizes > 1 if name == "rate" else (sizes == sizes.max()) & (sizes < 1)
+        for index in frame.index[odd]:
             table.refuse(
                 index,
                 name,
-                f"{frame[name][index]:g} is ambiguous under this heading. If it is a "
+                f"{sizes[index]:g} is ambiguous under this heading. If it is a "
                 f"characteristic life, give {table.option(_LIFE.name, position)}; if it is the "
                 f"rate in rate * t**shape, give {table.option('rate', position)}",
+            )
+
+
+def _turn_lives_into_rates(table: Table, frame: pd.DataFrame) -> None:
+    """Fill the blank rates from the column of characteristic lives, which is then dropped."""
+    with np.errstate(all="ignore"):
+        rates = frame.pop(_LIFE.name) ** -frame["shape"]
+    for index in frame.index[frame["rate"].isna() & rates.isin([0, np.inf])]:
+        problem = "this gives no rate: use a life above zero, in a unit that brings it nearer 1"
+        table.refuse(index, _LIFE.name, problem)
+    frame["rate"] = frame["rate"].fillna(rates)
+
+
+def _check_laws(table: Table, unfitted: pd.DataFrame) -> None:
+    """Refuse a component that lacks its shape or its rate."""
+    for name in ("shape", "rate"):  # without a shape, a characteristic life gives no rate either
+        for index, component in unfitted["component"][unfitted[name].isna()].items():
+            table.refuse(
+                index,
+                name if name in table.positions else "component",
+                f"the {name} of {shown(component)} is missing, and there is no repair history to "
+                "fit it from",
             )
 
 
@@ -179,15 +192,13 @@ def read_faults(path: FilePath, **options: Any) -> pd.DataFrame:
     {'repair_time': 'hours'}
     """
     table = Table(path, FAULTS, "faults", **options)
+    labels = {key(alias) for alias in MACHINE.aliases if alias.endswith("name")}
     for position in table.others():  # beside a machine's number, its name is only a label
-        if "name" not in table.positions and key(table.title(position)) in _MACHINE_NAMES:
-            table.add(_optional("name", "text"), position)
+        if "name" not in table.positions and key(table.title(position)) in labels:
+            table.add(table.known["name"], position)
     frame = values.frame(table)
     values.check_alike(table, frame, "machine")
     return frame
-
-
-_MACHINE_NAMES = {key(alias) for alias in MACHINE.aliases if alias.endswith("name")}
 
 
 def read_machines(path: FilePath, **options: Any) -> pd.DataFrame:
@@ -242,44 +253,60 @@ def read_spare_parts(path: FilePath, **options: Any) -> pd.DataFrame:
 
 def _from_wide(table: Table) -> pd.DataFrame:
     """Ghayebloo and Babaei's layout: a row for each machine, then one of holding costs."""
-    home = table.positions["machine"]
-    spanning = sum(map(bool, table.header.headings)) <= 2 and len(table.rows) > 1
-    if spanning and table.rows[0].cell(home) == "":  # the parts are named in the row below
-        names = table.rows.pop(0)
-        headings = [str(cell) for cell in names.cells]
-        headings[home] = table.title(home)
-        table.header = replace(table.header, row=names, headings=headings)
-    parts: dict[str, str] = {}
-    for position in table.others():
-        part = table.title(position)
-        cells = table.cells(position)
-        if any(cells) and not any(written(str(cell)).values for cell in cells):
-            continue  # remarks
-        where = f"{table.grid.place}, row {table.header.row.number}, column {position + 1}"
-        if not part or part in parts.values():
-            problem = f"the part {shown(part)} is repeated" if part else "the part has no name"
-            raise InputError(f"{where}: {problem}")
-        if key(part) in ("total", "totals", "sum"):
-            raise InputError(f"{where}: {part!r} looks like a sum of parts: delete or rename it")
-        try:
-            parts[str(position)] = values.checked_text(table, part)
-        except InputError as error:
-            raise InputError(f"{where}: {error}") from None
-        table.add(Column(str(position)), position)
+    _take_names_from_below(table)
+    parts = _add_parts(table)
     if not parts or len(table.rows) < 2:
         raise InputError(f"{table.grid.place} needs at least one machine and one part")
     wide = values.frame(table)
-    stock, costs = wide[list(parts)].to_numpy()[:-1], wide[list(parts)].to_numpy()[-1]
-    for index, column in np.argwhere((stock % 1 != 0) | (stock >= 2**53)):
+    labels, numbers = wide["machine"].to_numpy(), wide[list(parts)].to_numpy()
+    stock, costs = numbers[:-1], numbers[-1]
+    for index, column in np.argwhere((stock % 1 != 0) | (stock >= values.WHOLE_LIMIT)):
         table.refuse(index, list(parts)[column], f"{stock[index, column]:g} is not a whole number")
     frame = pd.DataFrame(
         {
-            "machine": pd.Series(np.repeat(wide["machine"].to_numpy()[:-1], len(parts)), dtype=str),
+            "machine": pd.Series(np.repeat(labels[:-1], len(parts)), dtype=str),
             "part": pd.Series(list(parts.values()) * len(stock), dtype=str),
             "max_stock": stock.ravel().astype("int64"),
             "holding_cost": np.tile(costs, len(stock)),
         }
     )
-    unit = readings(wide["machine"].iloc[-1])[0][1]
+    unit = unit_of(labels[-1])
     frame.attrs = wide.attrs | {"units": {"holding_cost": unit} if unit else {}}
     return frame
+
+
+def _take_names_from_below(table: Table) -> None:
+    """Where one heading spans all the parts, make the row that names them the header."""
+    machine = table.positions["machine"]
+    spanning = sum(heading != "" for heading in table.header.headings) <= 2
+    if spanning and len(table.rows) > 1 and table.rows[0].cell(machine) == "":
+        names = table.rows.pop(0)
+        headings = [str(cell) for cell in names.cells]
+        headings[machine] = table.title(machine)
+        table.header = replace(table.header, row=names, headings=headings)
+
+
+def _add_parts(table: Table) -> dict[str, str]:
+    """Read the other columns as parts. Return each part's name, by the name of its column."""
+    parts: dict[str, str] = {}
+    for position in table.others():
+        cells = table.cells(position)
+        if any(cells) and not any(written(str(cell)).values for cell in cells):
+            continue  # remarks
+        try:
+            parts[str(position)] = _checked_part(table, table.title(position), parts.values())
+        except InputError as error:
+            place = f"{table.place(table.header.row)}, column {position + 1}"
+            raise InputError(f"{place}: {error}") from None
+        table.add(Column(str(position)), position)
+    return parts
+
+
+def _checked_part(table: Table, part: str, earlier: Collection[str]) -> str:
+    if not part:
+        raise InputError("the part has no name")
+    if part in earlier:
+        raise InputError(f"the part {shown(part)} is repeated")
+    if key(part) in ("total", "totals", "sum"):
+        raise InputError(f"{part!r} looks like a sum of parts: delete or rename it")
+    return values.checked_text(table, part)

@@ -1,7 +1,6 @@
 """Read any table, given its columns."""
 
 from collections.abc import Collection, Mapping, Sequence
-from itertools import combinations
 from typing import Any
 
 import pandas as pd
@@ -94,25 +93,36 @@ def read_cases(
     >>> others, problems
     (['part'], {})
     """
-    schema = [
-        Column(name, "signed" if numeric else "text", required=False, blanks=True)
-        for name, kind in kinds.items()
-        for numeric in [one_of("kind", kind, ("number", "text")) == "number"]
-    ]
-    table = Table(path, schema, "cases", **options)
+    table = Table(
+        path, [_parameter(name, kind) for name, kind in kinds.items()], "cases", **options
+    )
     values.check_slips(table, but=exact)
     values.check_money(table)
-    stated = {name: units.usual_name(unit) for name, unit in table.units.items()}
-    times = [name for name in stated if stated[name] in units.SECONDS and name != "time_limit"]
-    for first, second in combinations(times, 2):
-        if stated[first] != stated[second] and not mixed_units:
-            values.refuse_units(table, first, second, "time")
-    places = dict(table.positions)
+    if not mixed_units:
+        _check_one_unit_of_time(table)
     parsed, problems = values.parse(table)
+    labels: dict[str, int] = {}
     for position in table.others():
         name = table.title(position) or f"column {position + 1}"
-        while name in places or name in kinds:
+        while name in parsed or name in kinds:
             name += f" ({position + 1})"
-        places[name], parsed[name] = position, [as_text(cell) for cell in table.cells(position)]
-    cases = pd.DataFrame(parsed, columns=sorted(places, key=places.__getitem__), dtype=object)
-    return values.labelled(cases, table), [n for n in places if n not in table.positions], problems
+        labels[name] = position
+        parsed[name] = [as_text(cell) for cell in table.cells(position)]
+    positions = table.positions | labels
+    cases = pd.DataFrame(parsed, columns=sorted(positions, key=positions.__getitem__), dtype=object)
+    return values.labelled(cases, table), list(labels), problems
+
+
+def _parameter(name: str, kind: str) -> Column:
+    """The column of a parameter, which a file or any of its cases may leave out."""
+    numeric = one_of("kind", kind, ("number", "text")) == "number"
+    return Column(name, "signed" if numeric else "text", required=False, blanks=True)
+
+
+def _check_one_unit_of_time(table: Table) -> None:
+    """Refuse headings in different units of time. The solver's time limit may have its own."""
+    stated = {name: units.usual_name(unit) for name, unit in table.units.items()}
+    times = [name for name in stated if stated[name] in units.SECONDS and name != "time_limit"]
+    for name in times[1:]:
+        if stated[name] != stated[times[0]]:
+            values.refuse_units(table, times[0], name, "time")
