@@ -31,6 +31,11 @@ ABSENT = re.compile(r"n/?a|nan|none|null|inf(?:inity)?|∞|[-–*.]|", re.IGNORE
 BLANK = "(blank)"
 #: The distinct cells that are enough to tell what a column holds.
 SAMPLE = 200
+#: Values repeat if there are at most this many for each row. A few may do so by chance.
+REPEATING = 0.75
+#: A number that tags a machine has three digits or more. With five, it is taken for a serial
+#: number even if no two are consecutive.
+_LEAST_TAG, _LONG = 100, 10_000
 
 
 @lru_cache(maxsize=65536, typed=True)
@@ -38,9 +43,14 @@ def plain(cell: Any) -> str:
     """A cell without its case or spacing, and a whole number without its decimals."""
     text = spelling(as_text(cell))
     whole, mark, decimals = text.replace(",", ".").partition(".")
-    if mark and written(text).values and len(decimals) != 3:
+    if mark and written(text).values and len(decimals) != 3:  # three digits may be thousands
         return f"{whole}.{decimals}".rstrip("0").rstrip(".")
     return text.removesuffix(".000") or BLANK
+
+
+def is_blank(cell: str) -> bool:
+    """Whether a cell, as `events` names it, is empty or is a way of writing nothing."""
+    return cell == BLANK or bool(ABSENT.fullmatch(cell))
 
 
 def _rough(cell: Any) -> float:
@@ -102,8 +112,9 @@ class Profile:
 
     def is_an_age(self, pattern: str) -> bool:
         """Whether the heading has the phrase and no other subject: not 'Start pressure'."""
-        bare = [w for w in self.words if not re.fullmatch(vocabulary.OF_AN_AGE, w)]
-        return bool(re.fullmatch(pattern, " ".join(w for w in bare if not units.is_unit(w))))
+        bare = [word for word in self.words if not re.fullmatch(vocabulary.OF_AN_AGE, word)]
+        bare = [word for word in bare if not units.is_unit(word)]
+        return bool(re.fullmatch(pattern, " ".join(bare)))
 
     def rank_as(self, column: Column) -> int | None:
         """Which of a column's usual headings this is, if any. Its own name is 0."""
@@ -111,6 +122,7 @@ class Profile:
         return next((usual.index(name) for name, _ in read if name in usual), None)
 
     def is_called(self, column: Column) -> bool:
+        """Whether it has one of a column's usual headings."""
         return self.rank_as(column) is not None
 
     # ---- The cells
@@ -147,8 +159,10 @@ class Profile:
         """Whether it holds dates. A spreadsheet's count of days needs a heading that says so."""
         if self._part_of:
             return self._part_of[0].dated
-        counts = self.says(r"\w*date\w*")
-        return _mostly([(counts or np.isnan(_rough(c))) and dates.could_be(c) for c in self.sample])
+        headed = self.says(r"\w*date\w*")
+        return _mostly(
+            [(headed or np.isnan(_rough(cell))) and dates.could_be(cell) for cell in self.sample]
+        )
 
     @cached_property
     def days(self) -> Floats:
@@ -161,6 +175,7 @@ class Profile:
 
     @cached_property
     def numeric(self) -> bool:
+        """Whether it holds numbers, with or without their units and marks."""
         if self._part_of:
             return self._part_of[0].numeric
         return _mostly([not np.isnan(_rough(cell)) for cell in self.sample]) and not self.dated
@@ -172,6 +187,11 @@ class Profile:
             return self._part_of[0].numbers[self._part_of[1]]
         return np.array([_rough(cell) for cell in self.values], dtype=float)[self.codes]
 
+    @property
+    def clock(self) -> Floats:
+        """Each cell's day or, if it holds no dates, its rough value."""
+        return self.days if self.dated else self.numbers
+
     @cached_property
     def present(self) -> Floats:
         """The rough values of the cells that have one."""
@@ -179,6 +199,7 @@ class Profile:
 
     @cached_property
     def whole(self) -> bool:
+        """Whether it holds whole numbers, none below zero."""
         return self.numeric and bool(np.all((self.present % 1 == 0) & (self.present >= 0)))
 
     @cached_property
@@ -201,6 +222,7 @@ class Profile:
 
     @property
     def like_times_of_day(self) -> bool:
+        """Whether every cell is written as on a clock, and is under 24 hours."""
         clock = all(isinstance(units.split(cell)[0], timedelta) for cell in self.distinct)
         return bool(clock and self.distinct and self.present.max() < 24)
 
@@ -211,17 +233,23 @@ class Profile:
             return False
         return self.present.min() <= 2 and self.present.max() > len(self.distinct) + 1
 
+    @property
+    def like_codes(self) -> bool:
+        """Whether a few small whole numbers, from zero or below, stand for something."""
+        small = self.numeric and np.isin(self.present, (-1, 0, 1, 2, 3)).all()
+        return bool(small and self.present.min() <= 0 and (self.repeats or not self.amounts))
+
     @cached_property
     def like_serials(self) -> bool:
-        """Whether it holds whole numbers that were handed out in turn, or are too long for less."""
+        """Whether it holds whole numbers that were handed out in turn, or have many digits."""
         numbers = np.unique(self.present) if self.whole else np.array([])
-        return numbers.size > 1 and bool(np.diff(numbers).min() <= 1 or numbers[0] >= 10_000)
+        return numbers.size > 1 and bool(np.diff(numbers).min() <= 1 or numbers[0] >= _LONG)
 
     @property
     def like_tags(self) -> bool:
         """Whether its cells are tags such as P-101, Mill 2 or 311, and no words or amounts."""
         if self.numeric:
-            return self.like_serials and self.present.min() >= 100
+            return self.like_serials and self.present.min() >= _LEAST_TAG
         return all(re.search(r"\d|\b[A-Z]$", str(cell)) for cell in self.sample)
 
     @property
@@ -231,6 +259,7 @@ class Profile:
         return steps.size > 2 and bool(steps[0]) and np.allclose(steps, steps[0])
 
     def never_exceeds(self, other: "Profile") -> bool:
+        """Whether no row has a greater number here than in the other column."""
         return not np.any(self.numbers > other.numbers)
 
     def within(self, groups: Indices) -> Indices:
@@ -256,17 +285,12 @@ class Profile:
     @cached_property
     def repeats(self) -> bool:
         """Whether it has several values, which rows share."""
-        return 1 < len(self.distinct) <= 0.75 * self.counts[self.values != ""].sum()
-
-    @property
-    def groups(self) -> bool:
-        """Whether it holds labels that several rows share."""
-        labels = not self.numeric or self.identifies or self.like_tags
-        return self.repeats and not self.dated and labels
+        return 1 < len(self.distinct) <= REPEATING * self.counts[self.values != ""].sum()
 
 
 @lru_cache(maxsize=4096)
 def _heading(heading: str) -> tuple[list[str], str]:
+    """A heading's words, and the unit that they or its brackets name."""
     said, stated = words(heading), readings(heading)[0][1]
     return said, units.unit_among(said) or (stated if units.is_unit(stated) else "")
 

@@ -5,6 +5,7 @@ rest. The words of headings are patterns, for `Profile.says` and `Profile.is_hea
 """
 
 import re
+from collections.abc import Container
 from enum import StrEnum
 from functools import lru_cache
 
@@ -17,7 +18,9 @@ LIFE = r"ages?|li(?:fe|ves)|lifetimes?|ttf|to fail\w*|run\w*|operating|in servic
 METER = r"(?:odo|hubo|hour|hr)?meter|odo|readings?|counter|smu|hobbs|clock|cumulative"
 #: Words that may stand beside a bound without changing its subject, as in 'lower failure time'.
 OF_AN_AGE = r"t|times?|ages?|life|bound|point|endpoint|interval|cens\w*|fail\w*|at|of|in"
+#: Words of a heading that is about a job or its cost, and so is no age.
 NOT_A_LIFE = r"down\w*|repair\w*|labou?r|work|man|costs?|price|lead|wait\w*|ttr|mttr|trunc\w*"
+#: Words of a heading that is about ages, though not one that a part has reached.
 NOT_AN_AGE = (
     r"left|remaining|per|mean|mtbf|mttf|expected|rated|design|warranty|interval|of day|year|starts"
     r"|ln|log"
@@ -26,6 +29,8 @@ ENTRY = r"entry|enter\w*|left trunc\w*|(?:start\w*|initial|begin\w*) age|age (?:
 LOWER = r"lower|low|left|from|l|xl|last (?:inspect\w*|good|ok|seen).*|previous inspection"
 UPPER = r"upper|high|right|to|r|u|xr|found|next inspection|first (?:bad|seen)"
 START = r"start|begin|beginning"
+STOP = r"end|stop"
+TRUNCATION = r"trun\w*"
 INSTALLED = r"install\w*|fitted|commission\w*|in service|put in"
 ENDING = r"remov\w*|fail\w*|replac\w*"
 REMOVED = rf"{ENDING}|out|off|end"
@@ -42,14 +47,21 @@ SURVIVING = (
 OUTCOME = r"\w*status|results?|outcome|state|event\w*|reason"
 WORK = r"\w*type|kind|code|category|action|activity|work|done|job|task|why|remov\w*|disposition"
 MODE = r"modes?|cause|mechanism|(?:failure|fault) (?:type|code)"
+#: Any heading that speaks of what happened.
+HAPPENING = rf"{OUTCOME}|{WORK}|{MODE}|{ENDING}|{FAILING}"
 HOW_MANY = r"(?:number|num|no|nr|n|count|qty|quantity) (?:of )?"
 THINGS = r"(?:units|items|parts|specimens|samples|lives|pieces|observations|cases|devices|records)"
+#: Headings of a count: those that are certain, those that need cells like counts, and those that
+#: only earn a warning.
 COUNT = rf"{HOW_MANY}(?:{THINGS}|in (?:state|group))|(?:unit |item |case )?counts?|frequencies"
 LIKELY_COUNT = rf"n|{THINGS}"
 PERHAPS_COUNT = (
     rf"{LIKELY_COUNT}|w|weights?|number|num|pcs|multiplicity"
     r"|(?:number |no |n )?(?:failures|failed|events)"
 )
+#: Counts of the lives with one outcome, as in 'Failures' or 'number of units failed'.
+FAILURE_COUNT = rf"(?:{HOW_MANY})?(?:{THINGS} )?(?:{FAILING})(?: {THINGS}| count)?"
+SUSPENSION_COUNT = rf"(?:{HOW_MANY})?(?:{THINGS} )?(?:{SURVIVING})(?: {THINGS}| count)?"
 SHARE = r"percent\w*|pct|share|fraction|probability"
 TESTED = rf"(?:{HOW_MANY})?(?:inspected|tested)|sample size"
 
@@ -59,6 +71,7 @@ TESTED = rf"(?:{HOW_MANY})?(?:inspected|tested)|sample size"
 MACHINE = r"unit|machine|equipment|asset|vehicle|tag|aircraft|truck|turbine"
 UNIT = rf"{MACHINE}|serial|system|engine"
 COMPONENT = r"components?|comp|parts?|item|assembly|spare|material"
+#: Words that make a heading describe a unit or a part, and not name it.
 ABOUT_AN_OWNER = r"costs?|price|type|model|age|hours|qty|quantity|used|status|state"
 PLACE = r"site|plant|line|area|position|side|location|axle"
 LABEL = r"id|no|nr|num|number|serial|sn|s n|index|rows?|rownames|order"
@@ -89,6 +102,7 @@ class Event(StrEnum):
 
 
 FAILURES = (Event.FAILURE, Event.BEFORE, Event.BETWEEN)
+#: The ways to write yes, and no.
 ANSWERS = dict.fromkeys(["1", "yes", "y", "true", "t", "wahr", "vrai", "ja", "oui"], True)
 ANSWERS |= dict.fromkeys(["0", "no", "n", "false", "falsch", "faux", "nein", "non"], False)
 
@@ -119,15 +133,18 @@ _WORDS = {
     "observed",
 }
 _EVENTS = {word: event for event, listed in _WORDS.items() for word in listed.split()}
+#: Words that add nothing to a phrase's meaning.
 _FILLERS = {"still", "in", "of", "at", "on", "after", "and", "test", "observation", "maintenance"}
 _FILLERS |= {"part", "unit", "time", "data", "did", "yet"}
 _NOT = {"no", "not", "non", "without"}
 #: Words that turn a phrase round, or leave its sense open.
 _TURNING = _NOT | {"never", "before", "pre", "prior", "prevent", "avoid", "nearly", "previously"}
+#: A remark that the part had not failed.
 _UNFAILED = re.compile(
     r"(?:ok|running|survived|working|in ?service|alive|planned|end|run ?out)$"
     r"|(?:.* )?(?:still\b|not? ?fail|suspen|censor|preventi)"
 )
+#: A heading that asks a question, such as 'is failed' or 'censored flag', around its subject.
 _ASKED = r"(?:(?:is|has|was|did|it|the|still|right) )*(?:{})(?: (?:flag|indicator|y n|yes no|1 0))?"
 _YES_FAILED = _ASKED.format(
     r"(?:\w+ )?(?:failed|broken|broke|died|dead)(?: .*)?|(?:fail|failure|death|event|breakdown)s?"
@@ -147,6 +164,7 @@ def meaning(text: str) -> Event | None:
     """The event that a word or a whole phrase names, such as 'Failed' or 'planned replacement'."""
     if key(text) in _EVENTS:
         return _EVENTS[key(text)]
+    # Some phrases are written as one word, such as 'rightcensored' and 'notfailed'.
     said = words(re.sub("(?i)(right|left|interval|not|no|still)(?=cens|fail|run)", r"\1 ", text))
     negated = _NOT & set(said)
     rest = set(said) - negated - _FILLERS
@@ -154,10 +172,12 @@ def meaning(text: str) -> Event | None:
         in_use = "in" in said and len(rest) == 1 and rest <= {"service", "use", "field"}
         return Event.PLANNED if in_use and not negated else None
     events = {_EVENTS[each] for each in rest}
+    if len(events) > 1:  # 'planned replacement'
+        events.discard(Event.REPLACED)
     if len(events) > 1:
-        events -= {Event.REPLACED}
-    if len(events) > 1:  # 'left censored', and 'failed, new part fitted'
-        events -= {Event.INSTALLED} | ({Event.PLANNED} if "censored" in rest else set())
+        events.discard(Event.INSTALLED)  # 'failed, new part fitted'
+        if "censored" in rest:
+            events.discard(Event.PLANNED)  # 'left censored'
     if "still" in said and events == {Event.INSTALLED}:
         return Event.PLANNED
     if len(events) != 1:
@@ -187,6 +207,11 @@ def suggests_no_failure(text: str) -> bool:
 def is_maintenance(text: str) -> bool:
     """Whether a text speaks of planned work, and not just of a part that survived."""
     return not set(words(text)).isdisjoint(_MAINTENANCE.split()) and not _NOT & set(words(text))
+
+
+def r_is_right(cells: Container[str]) -> bool:
+    """Whether a status has R for 'right censored', beside L for left or I for interval."""
+    return "r" in cells and ("l" in cells or "i" in cells)
 
 
 def is_void(text: str) -> bool:

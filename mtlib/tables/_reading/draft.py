@@ -9,7 +9,7 @@ from mtlib.tables._cells.source import Source
 from mtlib.tables._profile import Profile, plain
 from mtlib.tables._reading import naming
 from mtlib.tables._reading.options import OPEN, Options
-from mtlib.tables._reading.roles import LAYOUT, ROLES, STATUS
+from mtlib.tables._reading.roles import LAYOUT, LOG, ROLES, STATUS
 from mtlib.tables._reading.value import Word
 from mtlib.tables._vocabulary import Event
 from mtlib.tables.warnings import Remedy
@@ -24,15 +24,18 @@ class Draft:
     def __init__(self, source: Source, options: Options, named: Mapping[str, int]) -> None:
         self.source, self.options = source, options
         self.of_lives = options.kind == "lifetimes"
+        #: The position of each role's column. `named` has those that the user gave.
         self.roles = dict(named)
         #: Other columns that could have had a role.
         self.rivals: dict[str, tuple[int, ...]] = {}
         #: The candidates for each role that the rules could not settle.
         self.undecided: dict[str, list[int]] = {}
         self.words: list[Word] = []
+        #: The header alone, for messages.
         self.table = source.table.view([], [])
         self.table.named, self.table.positions = options.named, dict(named)
         self._status = next((named[role] for role in STATUS if role in named), None)
+        #: The column that each entry of `events` is about.
         self.placed = naming.place(source, options.events, self._status)
         #: The meanings that the user gave, by column and by plain cell.
         self.given: dict[int, dict[str, Event | None]] = {}
@@ -46,11 +49,12 @@ class Draft:
         return draft
 
     def own(self, role: str) -> str:
+        """A role's name in this kind of records."""
         return "age" if role == "time" and not self.of_lives else role
 
-    def column(self, role: str) -> Column | None:
-        """A role's description, if this kind of records has the role."""
-        return ROLES[self.options.kind].get(self.own(role))
+    def column(self, role: str) -> Column:
+        """A role's description, with its usual headings."""
+        return ROLES[self.options.kind][self.own(role)]
 
     def __getitem__(self, role: str) -> Profile:
         return self.source.profile(self.roles[self.own(role)])
@@ -82,37 +86,43 @@ class Draft:
 
     @property
     def is_log(self) -> bool:
-        return self.has("date", "meter")
+        return self.has(*LOG)
 
     @property
     def taken(self) -> set[int]:
         """The positions of the columns that have a role, or lie within a row of ages."""
-        first = next((self[role].position for role in ("time", "gap") if self.has(role)), 0)
-        return {*self.roles.values(), *range(first, self.roles.get("last_age", 0))}
+        ages = self.first_of("time", "gap")
+        row = range(ages.position if ages else 0, self.roles.get("last_age", 0))
+        return {*self.roles.values(), *row}
 
     def free(self, test: Callable[[Profile], Any] = bool) -> list[Profile]:
         """The columns without a role that pass a test."""
         taken = self.taken
-        return [p for p in self.source.profiles if p.position not in taken and test(p)]
+        return [each for each in self.source.profiles if each.position not in taken and test(each)]
 
-    def heading(self, profile: Profile) -> str:
-        return self.table.heading(profile.position)
+    def free_dates(self) -> list[Profile]:
+        return self.free(lambda column: column.dated)
+
+    def heading(self, column: Profile) -> str:
+        """A column as a message names it."""
+        return self.table.heading(column.position)
 
     def remedy(self, **roles: Profile | None) -> Remedy:
         """The option that gives these columns these roles. None says that a role has none."""
-        chosen = {self.own(role): p.position if p else None for role, p in roles.items()}
+        chosen = {self.own(role): each.position if each else None for role, each in roles.items()}
         columns = self.table.naming(chosen)
-        if any(chosen.get(role) is not None for role in LAYOUT):  # there is one source of ages
-            former = {*LAYOUT, "removed"} - set(chosen) - ({"date"} if "meter" in chosen else set())
-            columns = {
-                role: text for role, text in columns.items() if role not in former or not text
-            }
+        if any(chosen.get(role) is not None for role in LAYOUT):
+            # There is one source of ages, so the user's former one goes. Dates may stay by a meter.
+            stays = {*chosen, "date"} if "meter" in chosen else set(chosen)
+            for role in {*LAYOUT, "removed"} - stays:
+                if columns.get(role):
+                    del columns[role]
         if self.options.header_row is not None:
             columns["header"] = str(self.options.header_row)
         return Remedy(columns=columns)
 
     def meaning(self, position: int, meanings: Mapping[str, Event | None]) -> Remedy:
-        """The option that gives these cells of a column these meanings."""
+        """The option that gives these cells of a column these meanings, and keeps the others."""
         replaced = {(position, plain(cell)) for cell in meanings}
         kept = {
             entry: meaning
@@ -121,8 +131,11 @@ class Draft:
         }
         whole = self.source.whole
         places = naming.place(whole, [*kept, *meanings], self._status).places
-        if any(cell in kept or places.get(cell, [None])[0] != position for cell in meanings):
-            meanings = {naming.qualify(whole, position, c): each for c, each in meanings.items()}
+        found_here = {entry for entry, (at, _) in places.items() if at == position}
+        if not found_here.issuperset(meanings) or not kept.keys().isdisjoint(meanings):
+            meanings = {
+                naming.qualify(whole, position, cell): meaning for cell, meaning in meanings.items()
+            }
         # An option's value that begins with a dash could be taken for another option.
-        entries = sorted((kept | dict(meanings)).items(), key=lambda item: item[0][0] == "-")
+        entries = sorted((kept | dict(meanings)).items(), key=lambda item: item[0].startswith("-"))
         return Remedy(events={entry: str(meaning or OPEN) for entry, meaning in entries})

@@ -1,59 +1,84 @@
-"""The evidence that rules and doubts share. Here `p` is a column's profile, and `d` the draft."""
+"""What the columns show, as far as the rules, the questions and the checks all need to know.
+
+Each function works on a draft that is only partly made, so it may have to guess at other roles.
+"""
 
 import math
 import re
-from itertools import pairwise, permutations
+from itertools import pairwise
 
 import numpy as np
 
 from mtlib.tables import _vocabulary as vocabulary
 from mtlib.tables import units
-from mtlib.tables._profile import ABSENT, Floats, Indices, Profile
+from mtlib.tables._profile import ABSENT, REPEATING, Floats, Indices, Profile
 from mtlib.tables._reading import roles
 from mtlib.tables._reading.draft import Draft
 from mtlib.tables._vocabulary import ANSWERS, Event, meaning, word
 
 #: A column of words with more values than this is free text, and no list of statuses.
 MOST_WORDS = 30
-#: Words of the vocabulary that as often describe something else, such as a side or a condition.
-_WEAK = {"right", "c", "s", "r", "good", "pass", "passed", "routine", "operating", "emergency"}
 #: A column with no more values than this, which repeat, could be a status whatever its heading.
 FEW = 8
+#: Numbers that stand for outcomes have at most this many values, as R's codes 0 to 3 do.
+_MOST_CODES = 4
+#: Words of the vocabulary that as often describe something else, such as a side or a condition.
+_WEAK = {"right", "c", "s", "r", "good", "pass", "passed", "routine", "operating", "emergency"}
+#: A pattern is no accident if rows in a random order would show it less often than this.
+_CHANCE = 0.01
+#: Fewer gaps than this show nothing of their spread, and fewer rises no trend.
+_FEWEST_GAPS, _FEWEST_RISES = 6, 4
+#: A meter's readings are copied by hand, so one in this many may be mistyped.
+_ROWS_PER_SLIP = 20
+#: A job is over in under a fifth of the time from one job to the next.
+_JOBS_PER_GAP = 5
+#: A machine is used steadily: in three lives of four, the log of its use per day is this near the
+#: median. Numbers that have nothing to do with the dates differ far more.
+_STEADY_USE = 0.25
+#: A machine runs for at least one day in this many. Less is more likely the labour or the downtime.
+_DAYS_PER_DAY_RUN = 10
 
-# ---- Outcomes
+# ---- What each row records
 
 
-def said(p: Profile) -> set[Event | None]:
-    """What the vocabulary makes of a column's cells."""
-    return {meaning(str(cell)) for cell in p.distinct[: MOST_WORDS + 1]}
+def events_in(column: Profile) -> set[Event | None]:
+    """What the vocabulary makes of a column's cells. None stands for those that it lacks."""
+    return {meaning(str(cell)) for cell in column.distinct[: MOST_WORDS + 1]}
 
 
-def has_answers(p: Profile) -> bool:
-    """Whether every cell is 1 or 0, yes or no, or the like."""
-    cells = {word(cell) for cell in p.distinct[:MOST_WORDS]}
+def has_intervals(status: Profile) -> bool:
+    """Whether a word says that a part failed before an age, or between two."""
+    return bool(events_in(status) & {Event.BEFORE, Event.BETWEEN})
+
+
+def has_answers(column: Profile) -> bool:
+    """Whether every cell is 1 or 0, yes or no, or the like. F is 'false' only beside another."""
+    cells = {word(cell) for cell in column.distinct[:MOST_WORDS]}
     return bool(cells) and cells <= {*ANSWERS, "f"} and cells != {"f"}
 
 
-def holds_statuses(p: Profile) -> bool:
+def holds_statuses(column: Profile) -> bool:
     """Whether its cells are statuses, whatever its heading. 'Left' or 'new' could be anything."""
-    if p.has_blanks or len(p.distinct) > MOST_WORDS or p.says(r"trunc\w*"):
+    if column.has_blanks or len(column.distinct) > MOST_WORDS or column.says(r"trunc\w*"):
         return False
-    known = {word(cell): meaning(str(cell)) for cell in p.distinct}
-    if "r" in known and known.keys() & {"l", "i"}:
+    known = {word(cell): meaning(str(cell)) for cell in column.distinct}
+    if vocabulary.r_is_right(known):
         known["r"] = Event.PLANNED
-    if {Event.FAILURE, Event.PLANNED} <= {e for cell, e in known.items() if len(cell) > 1}:
+    outcomes = {Event.FAILURE, Event.PLANNED}
+    if outcomes <= {event for cell, event in known.items() if len(cell) > 1}:
+        # Both outcomes are spelt out, so it is enough that most of the words are known.
         return 2 * sum(map(bool, known.values())) > len(known)
-    firm = any(e in (Event.FAILURE, Event.PLANNED) and c not in _WEAK for c, e in known.items())
-    return all(known.values()) and (firm or p.says(r"cens\w*|status|event|state|indicator"))
+    firm = any(event in outcomes and cell not in _WEAK for cell, event in known.items())
+    return all(known.values()) and (firm or column.says(r"cens\w*|status|event|state|indicator"))
 
 
-def names_an_outcome(p: Profile) -> bool:
+def names_an_outcome(column: Profile) -> bool:
     """Whether a cell, among few, says plainly that its row is a failure or is none."""
-    cells = {word(cell): str(cell) for cell in p.distinct[: MOST_WORDS + 1]}
-    if p.says(vocabulary.PEOPLE) or "am" in cells or len(cells) > MOST_WORDS:  # AM and PM
+    cells = {word(cell): str(cell) for cell in column.distinct[: MOST_WORDS + 1]}
+    times_of_day = "am" in cells  # beside which PM is no maintenance
+    if column.says(vocabulary.PEOPLE) or times_of_day or len(cells) > MOST_WORDS:
         return False
-
-    commonest = word(p.values[p.counts.argmax()])
+    commonest = word(column.values[column.counts.argmax()])
 
     def is_plain(cell: str, text: str) -> bool:
         if cell in ("failed", "failure", "fail", "broken") or vocabulary.suggests_no_failure(text):
@@ -62,83 +87,91 @@ def names_an_outcome(p: Profile) -> bool:
             return cell == commonest and len(cells) > 1 and not re.match(r"repair|\w{,3}$", cell)
         if meaning(text) is Event.PLANNED:
             return " " in text or vocabulary.is_maintenance(text)
-        leads = vocabulary.is_maintenance(text.partition(" ")[0]) and p.repeats
-        return leads and vocabulary.hint(text) is Event.PLANNED and not p.has_blanks
+        # A phrase such as 'Planned swap', in a column that is no occasional remark
+        leads = vocabulary.is_maintenance(text.partition(" ")[0]) and column.repeats
+        return leads and vocabulary.hint(text) is Event.PLANNED and not column.has_blanks
 
     return any(is_plain(cell, text) for cell, text in cells.items() if cell not in _WEAK)
 
 
-def sounds_like_status(p: Profile) -> bool:
+def sounds_like_status(column: Profile) -> bool:
     """Whether its heading or one of its few cells speaks of what happened."""
-    v = vocabulary
-    headed = p.says(f"{v.OUTCOME}|{v.WORK}|{v.MODE}|{v.ENDING}|{v.FAILING}")
-    headed = headed or v.hint(p.heading) is Event.FAILURE
-    return headed or (len(p.values) <= FEW and any(v.hint(str(cell)) for cell in p.distinct))
+    if column.says(vocabulary.HAPPENING) or vocabulary.hint(column.heading) is Event.FAILURE:
+        return True
+    return len(column.values) <= FEW and any(vocabulary.hint(str(cell)) for cell in column.distinct)
 
 
-def few_valued(candidates: list[Profile], d: Draft) -> list[Profile]:
+def few_valued(candidates: list[Profile], draft: Draft) -> list[Profile]:
     """The columns that could say what each row records, the likeliest first."""
-    histories = owners(d) if d.is_log or not d.of_lives else None
+    histories = owners(draft) if draft.is_log or not draft.of_lives else None
 
-    def could(p: Profile) -> bool:
-        if p.unit or p.says(f"{vocabulary.PEOPLE}|{vocabulary.NOT_A_LIFE}") or names_parts(p):
+    def is_about_something_else(column: Profile) -> bool:
+        if column.unit or column.says(f"{vocabulary.PEOPLE}|{vocabulary.NOT_A_LIFE}"):
+            return True
+        if names_parts(column) or names_units(column):
+            return True
+        return histories is not None and column.is_fixed_by(histories)
+
+    def has_few_values(column: Profile) -> bool:
+        if column.amounts:
+            return len(column.values) <= _MOST_CODES and column.whole and column.repeats
+        if column.has_blanks and column.says(vocabulary.REMARK):
             return False
-        if named_units([p]) or (histories is not None and p.is_fixed_by(histories)):
-            return False
-        if p.amounts:
-            return len(p.values) <= 4 and p.whole and p.repeats
-        if p.has_blanks and p.says(vocabulary.REMARK):
-            return False
-        empty = p.has_blanks or any(ABSENT.fullmatch(str(cell)) for cell in p.distinct[:FEW])
-        if empty and not d.is_log:  # what describes a failure is blank where there was none
-            return bool(p.sample) and not (is_blank_while_running(p, d) and not p.repeats)
-        most = MOST_WORDS if sounds_like_status(p) else FEW
-        return 1 < len(p.values) <= min(most, 0.75 * len(p.codes)) and not p.dated
+        absent = any(ABSENT.fullmatch(str(cell)) for cell in column.distinct[:FEW])
+        if (column.has_blanks or absent) and not draft.is_log:
+            # What describes a failure is blank where there was none, so that makes two values.
+            adds_nothing = is_blank_while_running(column, draft) and not column.repeats
+            return bool(column.sample) and not adds_nothing
+        most = MOST_WORDS if sounds_like_status(column) else FEW
+        most = min(most, int(REPEATING * len(column.codes)))
+        return 1 < len(column.values) <= most and not column.dated
 
-    found = filter(could, candidates)
-    return sorted(
-        found, key=lambda p: (not sounds_like_status(p), not p.has_blanks, p.numeric, len(p.values))
-    )
+    def rank(column: Profile) -> tuple[int, ...]:
+        unlikely = not sounds_like_status(column)
+        return unlikely, not column.has_blanks, column.numeric, len(column.values)
+
+    found = [each for each in candidates if not is_about_something_else(each)]
+    return sorted(filter(has_few_values, found), key=rank)
 
 
-def place_in_history(p: Profile, d: Draft, cell: object) -> Event | None:
+def place_in_history(column: Profile, draft: Draft, cell: object) -> Event | None:
     """What a cell means if its rows always open a history, or always close one, beyond chance."""
-    role = next(filter(d.has, ("meter", "date", "age")), None)
-    if not role or len(p.values) > MOST_WORDS:
+    clock = draft.first_of("meter", "date", "age")
+    if not clock or len(column.values) > MOST_WORDS:
         return None
-    clock, rows = d[role].days if role == "date" else d[role].numbers, p.rows_with([cell])
-    orders = {Event.INSTALLED: clock, Event.END: -clock} if d.is_log else {Event.END: -clock}
-    for event, order in orders.items():
-        outer = np.isnan(steps(clock, owners(d), order))
-        if outer[rows].all() and outer.mean() ** rows.size < 0.01:
-            return event
-    return None
+    times = clock.days if clock is draft.first_of("date") else clock.numbers
+    rows = column.rows_with([cell])
+
+    def always_first(order: Floats) -> bool:
+        first = np.isnan(steps(times, owners(draft), order))
+        return bool(first[rows].all() and first.mean() ** rows.size < _CHANCE)
+
+    if draft.is_log and always_first(times):
+        return Event.INSTALLED
+    return Event.END if always_first(-times) else None
 
 
-def tallies(p: Profile, outcome: str) -> bool:
-    """Whether a column counts the lives with one outcome: 'Failures', 'number of units failed'."""
-    things = vocabulary.THINGS
-    heading = rf"(?:{vocabulary.HOW_MANY})?(?:{things} )?(?:{outcome})(?: {things}| count)?"
-    return p.is_headed(heading) and p.whole and not p.unit
-
-
-def both_tallied(d: Draft) -> bool:
-    """Whether failures and suspensions each have a column of counts, not just of 1 and 0."""
-    survivors = [p for p in d.source.profiles if tallies(p, vocabulary.SURVIVING)]
-    failures = [p for p in d.source.profiles if tallies(p, vocabulary.FAILING)]
-    if not (failures and survivors):
+def is_blank_while_running(column: Profile, draft: Draft) -> bool:
+    """Whether a column is blank only where a part has not been removed yet."""
+    if not (column.has_blanks and draft.has("removed")):
         return False
-    both = failures[0].says("failures") and np.any(failures[0].numbers + survivors[0].numbers > 1)
-    return bool(both or failures[0].amounts or survivors[0].amounts)
-
-
-def like_codes(p: Profile) -> bool:
-    """Whether a few small whole numbers, from zero or below, stand for something."""
-    small = p.numeric and np.isin(p.present, (-1, 0, 1, 2, 3)).all()
-    return bool(small and p.present.min() <= 0 and (p.repeats or not p.amounts))
+    return bool(np.isin(column.rows_with([""]), draft["removed"].rows_with([""])).all())
 
 
 # ---- Whose row it is
+
+
+def names_units(column: Profile) -> bool:
+    """Whether its heading names a unit, and not a unit's model, cost or part."""
+    other = column.says(f"{vocabulary.ABOUT_AN_OWNER}|{vocabulary.COMPONENT}")
+    return column.is_called(roles.UNIT) or (column.says(vocabulary.UNIT) and not other)
+
+
+def names_parts(column: Profile) -> bool:
+    """Whether its heading names the component, over cells that are no amounts."""
+    headed = column.says(vocabulary.COMPONENT) and not column.says(vocabulary.ABOUT_AN_OWNER)
+    varied = column.numeric and len(column.distinct) > REPEATING * len(column.codes)
+    return (headed or column.is_called(roles.COMPONENT)) and not (column.like_money or varied)
 
 
 def named_units(candidates: list[Profile]) -> list[Profile]:
@@ -147,65 +180,74 @@ def named_units(candidates: list[Profile]) -> list[Profile]:
     'Asset' beats 'Major system', and a machine's tag tells more of them apart than its class does.
     """
 
-    def is_named(p: Profile) -> bool:
-        other = p.says(f"{vocabulary.ABOUT_AN_OWNER}|{vocabulary.COMPONENT}")
-        return p.is_called(roles.UNIT) or (p.says(vocabulary.UNIT) and not other)
-
-    def merit(p: Profile) -> tuple[bool, bool, int]:
+    def merit(column: Profile) -> tuple[bool, bool, int]:
         machine = rf"(?:{vocabulary.MACHINE})+(?:{vocabulary.LABEL}|name)?"
-        exact = re.fullmatch(machine, word(p.heading))
-        return bool(exact) and len(p.distinct) > 1, p.repeats, len(p.distinct)
+        exact = re.fullmatch(machine, word(column.heading))
+        return bool(exact) and len(column.distinct) > 1, column.repeats, len(column.distinct)
 
-    return sorted(filter(is_named, candidates), key=merit, reverse=True)
+    return sorted(filter(names_units, candidates), key=merit, reverse=True)
+
+
+def is_label(column: Profile) -> bool:
+    """Whether its cells are names that rows share, which could be those of units or parts."""
+    names = not column.numeric or column.identifies or column.like_tags
+    if not (names and column.repeats) or column.dated or column.unit:
+        return False
+    aside = column.says(f"{vocabulary.PEOPLE}|{vocabulary.REMARK}|{vocabulary.NOT_A_LIFE}")
+    return not (aside or has_answers(column) or names_an_outcome(column))
 
 
 def labels(candidates: list[Profile]) -> list[Profile]:
-    """The columns whose cells could name a unit or a part."""
-    asides = f"{vocabulary.PEOPLE}|{vocabulary.REMARK}|{vocabulary.NOT_A_LIFE}"
-    return [
-        p
-        for p in candidates
-        if p.groups and not (p.says(asides) or p.unit or has_answers(p) or names_an_outcome(p))
+    return list(filter(is_label, candidates))
+
+
+def likely_unit(draft: Draft) -> Profile | None:
+    """The column of units, or the likeliest while no column has that role."""
+    if draft.has("unit") or draft.denies("unit"):
+        return draft.first_of("unit")
+    if named := named_units(draft.free()):
+        return named[0]
+    other = f"{vocabulary.MODE}|{vocabulary.COMPONENT}|{vocabulary.WORK}"
+    found = [
+        each for each in draft.free(is_label) if not (each.says(other) or holds_statuses(each))
     ]
+    return max(found, key=lambda column: column.like_tags, default=None)
 
 
-def likely_unit(d: Draft) -> Profile | None:
-    """The column of units, as far as it shows before every role is settled."""
-    if d.has("unit"):
-        return d["unit"]
-    others = [p for p in labels(d.free()) if not (holds_statuses(p) or p.says(vocabulary.MODE))]
-    others = [p for p in others if not p.says(f"{vocabulary.COMPONENT}|{vocabulary.WORK}")]
-    found = named_units(d.free()) or sorted(others, key=lambda p: not p.like_tags)
-    return found[0] if found and not d.denies("unit") else None
+def parts(draft: Draft) -> Indices:
+    """A number for each row's component, by the likeliest column while none has that role."""
+    found = [draft["component"]] if draft.has("component") else draft.free(names_parts)
+    if not found:
+        return np.zeros(len(draft.source.at), np.intp)
+    return max(found, key=lambda column: column.is_called(roles.COMPONENT)).codes
 
 
-def parts(d: Draft) -> Indices:
-    """A number for each row's component, as far as that shows before every role is settled."""
-    named = [d["component"]] if d.has("component") else d.free(names_parts)
-    named.sort(key=lambda p: not p.is_called(roles.COMPONENT))
-    return named[0].codes if named else np.zeros(len(d.source.at), np.intp)
-
-
-def owners(d: Draft) -> Indices:
+def owners(draft: Draft) -> Indices:
     """A number for each row's history: its unit and its component."""
-    unit = likely_unit(d)
-    return unit.within(parts(d)) if unit else parts(d)
+    unit = likely_unit(draft)
+    return unit.within(parts(draft)) if unit else parts(draft)
 
 
-def names_parts(p: Profile) -> bool:
-    """Whether a heading names the component, over cells that are no amounts."""
-    headed = p.says(vocabulary.COMPONENT) and not p.says(vocabulary.ABOUT_AN_OWNER)
-    amounts = p.like_money or (p.numeric and len(p.distinct) > 0.75 * len(p.codes))
-    return (headed or p.is_called(roles.COMPONENT)) and not amounts
-
-
-def units_recur(d: Draft) -> bool:
+def units_recur(draft: Draft) -> bool:
     """Whether a column names units that have two rows or more, on average."""
-    unit = likely_unit(d)
+    unit = likely_unit(draft)
     return bool(unit and 2 * len(unit.distinct) <= len(unit.codes))
 
 
-# ---- Ages and dates
+def scatter(groups: Indices, draft: Draft) -> float:
+    """The coefficient of variation of the gaps between each group's rows of a log.
+
+    It is 1 for rows at random times, less for a part that wears out, and NaN for too few rows.
+    """
+    clock = draft["meter"].numbers if draft.has("meter") else draft["date"].days
+    gaps = steps(clock, groups, clock)
+    gaps = gaps[gaps >= 0]
+    if gaps.size < _FEWEST_GAPS or not gaps.any():
+        return math.nan
+    return float(gaps.std() / gaps.mean())
+
+
+# ---- Numbers that rise, as a meter's readings do
 
 
 def steps(values: Floats, groups: Indices, *order: Floats) -> Floats:
@@ -217,180 +259,112 @@ def steps(values: Floats, groups: Indices, *order: Floats) -> Floats:
 
 
 def only_rise(values: Floats, groups: Indices, order: Floats | None = None) -> bool:
-    """Whether each group's values rise, but for a slip in twenty, and too steadily for chance."""
-    rises = steps(values, groups) if order is None else steps(values, groups, order, values)
-    if order is not None:  # rows of one date are in no order
-        rises[steps(order, groups, order, values) == 0] = np.nan
+    """Whether each group's values rise, but for a few slips, and too steadily for chance."""
+    if order is None:
+        rises = steps(values, groups)
+    else:
+        rises = steps(values, groups, order, values)
+        rises[steps(order, groups, order, values) == 0] = np.nan  # rows of one date have no order
     up, down = np.sum(rises > 0), np.sum(rises < 0)
-    if down > (up + down) / 20 or up < 4:
+    if down > (up + down) / _ROWS_PER_SLIP or up < _FEWEST_RISES:
         return False
+    # A group of n values has n! orders, of which one rises.
     sizes = np.bincount(groups[rises > 0]) + 1
-    return sum(math.lgamma(size + 1) for size in sizes[sizes > 1].tolist()) > math.log(100)
+    log_orders = sum(math.lgamma(size + 1) for size in sizes[sizes > 1].tolist())
+    return log_orders > math.log(1 / _CHANCE)
 
 
-def rises_within(p: Profile, d: Draft) -> Profile | None:
+def rises_within(column: Profile, draft: Draft) -> Profile | None:
     """The column of units within each of which the numbers only rise, up or down the file."""
-    if p.repeats:  # as round ages do, and no readings
+    if column.repeats:  # as round ages do, and no readings
         return None
-    numbered = d.free(lambda other: other is not p and other.repeats and other.like_serials)
-    rows = np.arange(len(p.codes), dtype=float)
-    orders = [dated.days] if (dated := dates_of(d)) else [rows, -rows]
-    for unit in filter(None, [likely_unit(d), *([] if d.has("unit") else numbered)]):
-        plausible = d.has("unit") or unit.like_tags or named_units([unit]) or len(unit.values) > 2
-        if plausible and any(only_rise(p.numbers, unit.codes, order) for order in orders):
+    rows = np.arange(len(column.codes), dtype=float)
+    orders = [dated.days] if (dated := dates_of(draft)) else [rows, -rows]
+    if draft.has("unit"):
+        candidates = [draft["unit"]]
+    else:
+        numbered = draft.free(lambda other: other.repeats and other.like_serials)
+        candidates = [  # two plain words may as well be two sides, or two outcomes
+            unit
+            for unit in (likely_unit(draft), *numbered)
+            if unit and (unit.like_tags or names_units(unit) or len(unit.values) > 2)
+        ]
+    for unit in candidates:
+        if any(only_rise(column.numbers, unit.codes, order) for order in orders):
             return unit
     return None
 
 
-def like_readings(p: Profile, d: Draft) -> bool:
+def like_readings(column: Profile, draft: Draft) -> bool:
     """Whether the numbers rise within each unit, though no sorting of the file explains that."""
-    if not (p.amounts and (unit := rises_within(p, d))):
+    unit = rises_within(column, draft) if column.amounts else None
+    if not unit:
         return False
-    pooled, dated = np.zeros_like(p.codes), dates_of(d)
-    if dated:
-        return not only_rise(p.numbers, pooled, dated.days)  # as an order's number does
-    firsts = np.isnan(steps(p.numbers, unit.codes, p.numbers))
-    for other in d.source.profiles if 2 < firsts.sum() < firsts.size / 2 else []:
+    numbers, pooled = column.numbers, np.zeros_like(column.codes)
+    if dated := dates_of(draft):
+        return not only_rise(numbers, pooled, dated.days)  # as an order's number does
+    firsts = np.isnan(steps(numbers, unit.codes, numbers))
+    if 2 < firsts.sum() < firsts.size / 2:
         # A word that opens each unit's rows, and no others, is an installation in a log.
-        if not other.numeric and np.array_equal(other.codes == other.codes[firsts][0], firsts):
-            return True
-    mixed = np.count_nonzero(np.diff(unit.codes)) >= 2 * len(unit.values)
-    return bool(mixed) and not (only_rise(p.numbers, pooled) or only_rise(-p.numbers, pooled))
+        for other in draft.source.profiles:
+            if not other.numeric and np.array_equal(other.codes == other.codes[firsts][0], firsts):
+                return True
+    units_alternate = np.count_nonzero(np.diff(unit.codes)) >= 2 * len(unit.values)
+    return bool(units_alternate) and not (only_rise(numbers, pooled) or only_rise(-numbers, pooled))
 
 
-def is_blank_while_running(p: Profile, d: Draft) -> bool:
-    """Whether a column is blank only where a part has not been removed yet."""
-    if not (p.has_blanks and d.has("removed")):
-        return False
-    return bool(np.isin(p.rows_with([""]), d["removed"].rows_with([""])).all())
+# ---- Dates, and the numbers beside them
 
 
-def scatter(groups: Indices, d: Draft) -> float:
-    """How unevenly each group's rows of a log are spaced. At random it is 1; of few rows, NaN."""
-    clock = d["meter"].numbers if d.has("meter") else d["date"].days
-    gaps = steps(clock, groups, clock)
-    gaps = gaps[gaps >= 0]
-    return float(gaps.std() / gaps.mean()) if gaps.size > 5 and gaps.any() else math.nan
+def dates_of(draft: Draft) -> Profile | None:
+    """The column of dates that orders the rows, or the likeliest while none has that role."""
+    if draft.has("date"):
+        return draft["date"]
+    return next(iter(event_dates(draft.free_dates(), draft)), None)
 
 
-def dates_of(d: Draft) -> Profile | None:
-    """The column of dates that orders the rows, if there is one."""
-    return d["date"] if d.has("date") else next(iter(event_dates(d.free(is_dated), d)), None)
-
-
-def is_dated(p: Profile) -> bool:
-    return p.dated
-
-
-def event_dates(dated: list[Profile], d: Draft) -> list[Profile]:
+def event_dates(dated: list[Profile], draft: Draft) -> list[Profile]:
     """Of several columns of dates, those that could say when each event was.
 
     A unit's own date, such as its purchase, cannot. Of dates that lie close, the first is taken.
     """
-    if len(dated) > 1 and units_recur(d):
-        dated = [p for p in dated if not p.is_fixed_by(owners(d))] or dated
-    if len(dated) > 1 and all(lie_close(a, b, d) for a, b in pairwise(dated)):
-        return [min(dated, key=lambda p: (p.has_blanks, np.nanmean(p.days - dated[0].days)))]
+    if len(dated) > 1 and units_recur(draft):
+        histories = owners(draft)
+        dated = [column for column in dated if not column.is_fixed_by(histories)] or dated
+    if len(dated) > 1 and all(lie_close(one, other, draft) for one, other in pairwise(dated)):
+        origin = dated[0].days
+        return [min(dated, key=lambda each: (each.has_blanks, np.nanmean(each.days - origin)))]
     return dated
 
 
-def lie_close(one: Profile, other: Profile, d: Draft) -> bool:
+def _days_between_rows(dated: Profile, draft: Draft) -> Floats:
+    return steps(dated.days, owners(draft), dated.days)
+
+
+def lie_close(one: Profile, other: Profile, draft: Draft) -> bool:
     """Whether two dates of a row are as a job's start and finish: far closer than the rows."""
-    apart, gaps = np.abs(one.days - other.days), steps(one.days, owners(d), one.days)
+    apart, gaps = np.abs(one.days - other.days), _days_between_rows(one, draft)
     apart, gaps = apart[apart >= 0], gaps[gaps > 0]
-    return bool(apart.size and gaps.size > 1 and np.median(apart) < np.median(gaps) / 5)
+    return bool(apart.size and gaps.size > 1 and np.median(apart) < np.median(gaps) / _JOBS_PER_GAP)
 
 
-def rises_with_dates(p: Profile, d: Draft) -> bool:
-    """Whether each unit's numbers rise with its dates, as a meter's readings do."""
-    dated = dates_of(d)
-    unit = likely_unit(d)
-    groups = unit.codes if unit else np.zeros_like(p.codes)
-    return bool(dated and only_rise(p.numbers, groups, dated.days))
-
-
-def follows_dates(p: Profile, d: Draft) -> bool:
+def follows_dates(column: Profile, draft: Draft) -> bool:
     """Whether the numbers are the times between a part's dates, in some unit."""
-    dated = dates_of(d)
-    gaps = steps(dated.days, owners(d), dated.days) if dated else np.zeros(len(p.codes))
-    both = (gaps > 0) & (p.numbers > 0)
-    ratios = np.log(p.numbers[both] / gaps[both])
-    return ratios.size > 2 and bool(np.quantile(np.abs(ratios - np.median(ratios)), 0.75) < 0.25)
-
-
-def is_too_short(p: Profile, d: Draft) -> bool:
-    """Whether the numbers fill under a tenth of the time between each part's dates."""
-    unit = units.usual_name(p.unit or "day")
-    if not (dated := dates_of(d)) or unit not in units.SECONDS or follows_dates(p, d):
+    if not (dated := dates_of(draft)):
         return False
-    gaps = steps(dated.days, owners(d), dated.days)
-    filled = np.nansum(p.numbers[gaps > 0]) * units.SECONDS[unit] / units.SECONDS["day"]
-    return bool(np.sum(gaps > 0) > 1 and filled < np.nansum(gaps) / 10)
+    gaps = _days_between_rows(dated, draft)
+    both = (gaps > 0) & (column.numbers > 0)
+    rates = np.log(column.numbers[both] / gaps[both])
+    return rates.size > 2 and bool(
+        np.quantile(np.abs(rates - np.median(rates)), 0.75) < _STEADY_USE
+    )
 
 
-def is_beside_a_log(p: Profile, d: Draft) -> bool:
-    """Whether the rows are dated events, and these numbers their times of day or their labour."""
-    if not d.free(is_dated):
+def is_too_short(column: Profile, draft: Draft) -> bool:
+    """Whether the numbers fill too little of the time between each part's dates to be its lives."""
+    unit, dated = units.usual_name(column.unit or "day"), dates_of(draft)
+    if not dated or unit not in units.SECONDS or follows_dates(column, draft):
         return False
-    if p.like_times_of_day:
-        return True
-    if not d.of_lives and rises_with_dates(p, d):
-        return False
-    words = [other for other in d.source.profiles if other is not p and holds_statuses(other)]
-    if any(Event.INSTALLED in said(other) for other in words):
-        return True
-    return units_recur(d) and not p.says(vocabulary.LIFE) and is_too_short(p, d)
-
-
-def spells(d: Draft) -> tuple[list[Profile], list[Profile]]:
-    """Columns of the dates, or the meter's readings, at which each part went in and came out."""
-    for test in (is_dated, lambda p: p.amounts) if d.of_lives else ():
-        headed = f"{vocabulary.INSTALLED}|{vocabulary.REMOVED}"
-        alike = [p for p in d.source.profiles if p.says(headed) and test(p)]
-        fitted = [p for p in alike if p.says(vocabulary.INSTALLED)]
-        removed = [p for p in alike if p not in fitted]
-        if fitted and removed and not (test is is_dated and lie_close(fitted[0], removed[0], d)):
-            return fitted, removed
-    # Whatever the headings, each life begins where the one before it ended.
-    dated = [p for p in d.source.profiles if p.dated]
-    pair = dated or [p for p in d.source.profiles if p.amounts and p.says(vocabulary.METER)]
-    for first, last in permutations(pair) if d.of_lives and len(pair) == 2 else ():
-        start, end = (p.days if dated else p.numbers for p in (first, last))
-        for order in (np.arange(start.size), np.lexsort((start, owners(d)))):
-            chained = (start[order][1:] == end[order][:-1]) & (end > start)[order][:-1]
-            if chained.sum() > max(3, start.size / 3) and not (dated and lie_close(first, last, d)):
-                return [first], [last]
-    return [], []
-
-
-def row_of_ages(d: Draft) -> list[Profile]:
-    """Neighbouring columns that hold one list of ages for each row.
-
-    They are unheaded, or headed 'Failure 1' and so on; or else they rise and thin out.
-    """
-
-    def stem(p: Profile) -> str:
-        return re.sub(r"\d+(?:st|nd|rd|th)?|\W", "", p.heading.lower())
-
-    def headed_alike(block: list[Profile], p: Profile) -> bool:
-        return stem(p) in ("", stem(block[0])) and (bool(stem(block[0])) or block[0].amounts)
-
-    def rises(block: list[Profile], p: Profile) -> bool:
-        later = np.all((p.numbers >= block[-1].numbers) | np.isnan(p.numbers))
-        names = block[0].identifies or (block[0].like_tags and len(block) == 1)
-        return bool(later) and not names
-
-    for follows in (headed_alike, rises):
-        blocks: list[list[Profile]] = [[]]
-        for p in (p for p in d.source.profiles if p.numeric or not p.distinct):
-            block = blocks[-1]
-            if block and p.position == block[-1].position + 1 and follows(block, p):
-                block.append(p)
-            elif p.distinct:
-                blocks.append([p])
-        block = max(blocks, key=len)
-        if follows is rises:
-            return block if len(block) > 2 and block[-1].has_blanks and block[-2].has_blanks else []
-        if len(block) > (1 if any(p.heading for p in block) else 2):
-            return block
-    return []
+    gaps = _days_between_rows(dated, draft)
+    days = np.nansum(column.numbers[gaps > 0]) * units.SECONDS[unit] / units.SECONDS["day"]
+    return bool(np.sum(gaps > 0) > 1 and days < np.nansum(gaps) / _DAYS_PER_DAY_RUN)

@@ -28,7 +28,7 @@ def guess(path: FilePath, options: Options) -> tuple[Reading, Draft]:
     if asked:
         asked += questions.besides(draft)
     table = source.table
-    used = {*draft.taken, *(w.position for w in counted), *where}
+    used = {*draft.taken, *(word.position for word in counted), *where}
     reading = Reading(
         path=os.fspath(path),
         source=table.grid.source,
@@ -53,6 +53,7 @@ def guess(path: FilePath, options: Options) -> tuple[Reading, Draft]:
 def _drafted(
     source: Source, options: Options, named: dict[str, int]
 ) -> tuple[Draft, list[Question]]:
+    """The roles and the words of the whole file, and the questions about its columns."""
     draft = Draft(source, options, named)
     if options.events and not (draft.placed.places or draft.placed.ties):
         raise InputError(
@@ -60,32 +61,35 @@ def _drafted(
             f"has that. {source.table.quoted_header()}"
         )
     for rule in rules.GIVEN if options.pinned else rules.RULES:
-        rules.apply(rule, draft)
+        rule.apply(draft)
     draft.words = words.of(draft)
     return draft, list(questions.about_columns(draft))
 
 
-def _layout(d: Draft) -> str:
-    if d.has("meter"):
+def _layout(draft: Draft) -> str:
+    """What kind of table it is, in words."""
+    if draft.has("meter"):
         return "a log by a meter's readings"
-    if d.has("date"):
+    if draft.has("date"):
         return "a dated log"
-    if d.has("installed"):
-        return f"lives between two {'dates' if d['installed'].dated else 'readings'}"
-    if d.has("gap"):
+    if draft.has("installed"):
+        return f"lives between two {'dates' if draft['installed'].dated else 'readings'}"
+    if draft.has("gap"):
         return "times between repairs"
-    if not d.has("time", "upper"):
+    if not draft.has("time", "upper"):
         return ""
-    return "lives" if d.of_lives else "ages at repairs"
+    return "lives" if draft.of_lives else "ages at repairs"
 
 
-def _where(d: Draft) -> dict[int, tuple]:
+def _where(draft: Draft) -> dict[int, tuple]:
     """The cells that `where` wants, by the position of their column."""
     found = {}
-    for heading, cells in d.options.where.items():
-        position = locate(d.table.header.headings, heading)
-        if (position := d.roles.get(heading) if position is None else position) is None:
-            raise InputError(d.table.no_heading(heading, "where"))
+    for heading, cells in draft.options.where.items():
+        position = locate(draft.table.header.headings, heading)
+        if position is None:  # a role may stand for its heading
+            position = draft.roles.get(heading)
+        if position is None:
+            raise InputError(draft.table.no_heading(heading, "where"))
         found[position] = cells
     return found
 
@@ -102,7 +106,8 @@ def _opened(path: FilePath, options: Options) -> tuple[Source, dict[str, int]]:
     headings = {role: heading for role, heading in options.named.items() if heading}
     try:
         source = load(*known, ())
-        if len(named := _located(source, headings)) == len(headings):
+        named = _located(source, headings)
+        if len(named) == len(headings):
             return source, named
     except InputError:
         if not headings:
@@ -115,6 +120,7 @@ def _opened(path: FilePath, options: Options) -> tuple[Source, dict[str, int]]:
 
 
 def _located(source: Source, named: dict[str, str]) -> dict[str, int]:
+    """The position of each role's heading, as far as the file has them."""
     headings = source.table.header.headings
     padded = [*headings, *[""] * (max(source.table.filled) + 1 - len(headings))]
     found = {role: locate(padded, heading) for role, heading in named.items()}
@@ -131,6 +137,7 @@ def _load(
     header_row: int | None,
     named: tuple[tuple[str, str], ...],
 ) -> Source:
+    """A file's cells. Its `content` is given only so that the cache misses when it changes."""
     return Source(
         Table(
             path,

@@ -23,8 +23,9 @@ _COUNTS = (
 )
 
 #: A user who names a column `failed` or `censored` also says what yes means there.
+FAILED = Column("failed", "text", _FAILED, required=False, blanks=True)
 USUAL_STATUS = (
-    Column("failed", "text", _FAILED, required=False, blanks=True),
+    FAILED,
     Column("censored", "text", _CENSORED, required=False, blanks=True),
     Column("censoring", "text", ("censor", "cens"), required=False, blanks=True),
 )
@@ -78,5 +79,7 @@ ROLES = {kind: {c.name: c for c in (*HEADED[kind], *MORE[kind])} for kind in HEA
 STATUS = ("status", "failed", "censored", "censoring")
 #: The roles that ages come from. One of them is needed.
 LAYOUT = ("time", "age", "upper", "gap", "date", "meter", "installed")
+#: The roles that make each row an event of a log.
+LOG = ("date", "meter")
 #: The roles that tell failures from suspensions without a status.
 TELLING = ("failure_count", "suspension_count", "suspension_time", "upper")
