@@ -10,7 +10,8 @@ from mtlib.tables._cells.source import Source
 from mtlib.tables._profile import Profile, plain
 from mtlib.tables._reading.value import OTHER
 
-#: A column with more values than this is searched for a word only if no other has it.
+#: A column with more values than this is slow to search, and is searched only if no other has
+#: the word.
 _MANY = 1000
 
 
@@ -32,31 +33,36 @@ def place(source: Source, entries: Iterable[str], status: int | None) -> Placed:
     cells = {plain(entry) for entry in entries}
     placed = Placed({}, {})
 
-    def merit(profile: Profile) -> tuple[int, ...]:
-        held = len(cells.intersection(profile.spellings))
-        headed = profile.says(f"{vocabulary.OUTCOME}|{vocabulary.FAILING}|{vocabulary.SURVIVING}")
-        return profile.position == status, held, held == len(profile.spellings), headed
+    def merit(column: Profile) -> tuple[int, ...]:
+        held = len(cells.intersection(column.spellings))
+        headed = column.says(f"{vocabulary.OUTCOME}|{vocabulary.FAILING}|{vocabulary.SURVIVING}")
+        return column.position == status, held, held == len(column.spellings), headed
 
-    for entry in (entry for entry in entries if entry != OTHER):
+    likely = [c for c in source.profiles if len(c.values) <= _MANY or c.position == status]
+    for entry in entries:
+        if entry == OTHER:
+            continue
         cell = plain(entry)
-        few = [p for p in source.profiles if len(p.values) <= _MANY or p.position == status]
-        holders = [profile for profile in few if cell in profile.spellings]
+        holders = [column for column in likely if cell in column.spellings]
         if not holders and (own := _qualified(source, entry)):
             placed.places[entry] = own
-        elif holders := holders or [p for p in source.profiles if cell in p.spellings]:
-            most = max(map(merit, holders))
-            best = [profile.position for profile in holders if merit(profile) == most]
-            if len(best) > 1:
-                placed.ties[entry] = best
-            else:
-                placed.places[entry] = best[0], cell
-    home = next((position for position, _ in placed.places.values()), None)
-    if OTHER in entries and (home := home if status is None else status) is not None:
-        placed.places[OTHER] = home, OTHER
+            continue
+        holders = holders or [column for column in source.profiles if cell in column.spellings]
+        most = max(map(merit, holders), default=None)
+        best = [column.position for column in holders if merit(column) == most]
+        if len(best) > 1:
+            placed.ties[entry] = best
+        elif best:
+            placed.places[entry] = best[0], cell
+    if status is None and placed.places:  # the rest of the cells belong with the first
+        status, _ = next(iter(placed.places.values()))
+    if OTHER in entries and status is not None:
+        placed.places[OTHER] = status, OTHER
     return placed
 
 
 def _qualified(source: Source, entry: str) -> tuple[int, str] | None:
+    """The column and the plain cell of an entry that is a heading, a colon and a cell."""
     for colon in re.finditer(":", entry):
         position = locate(source.table.header.headings, entry[: colon.start()])
         cell = plain(entry[colon.end() :].strip())

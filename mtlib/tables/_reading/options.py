@@ -47,33 +47,35 @@ class Options:
         where: Any = None,
         failure_mode: Any = None,
         merge_within: Any = None,
-        **plain: Any,
+        **others: Any,
     ) -> "Options":
+        """The options from a reader's keyword arguments, which may be of any type."""
         roles = ROLES[one_of("kind of records", kind, ROLES)]
         if failure_mode and "mode" not in roles:
             raise InputError("failure_mode is for lifetimes. For repairs, give events")
         spelt = our_names(columns, [*roles.values(), Column("header"), Column("others")])
-        named = {ours: "" if (h := columns[e]) is None else str(h) for ours, e in spelt.items()}
-        row, others = named.pop("header", None), named.pop("others", None)
+        given = {ours: columns[entry] for ours, entry in spelt.items()}
+        named = {ours: "" if heading is None else str(heading) for ours, heading in given.items()}
+        row, pin = named.pop("header", None), named.pop("others", None)
         if not (row or "0").isdecimal():
             raise NoSuchColumn(f"header must be a row's number, or 0, not {row!r}", spelt["header"])
-        if others not in (None, "unused"):
-            raise NoSuchColumn(f"others can only be 'unused', not {others!r}", spelt["others"])
+        if pin not in (None, "unused"):
+            raise NoSuchColumn(f"others can only be 'unused', not {pin!r}", spelt["others"])
         if not isinstance(where, Mapping | None):
             raise InputError(f"where must map the file's headings to cells, not {where!r}")
         if merge_within is not None:
             merge_within = number("merge_within", merge_within, at_least=0)
         return cls(
             kind,
-            {ours: heading for ours, heading in named.items() if heading != OPEN},
-            spelt,
-            None if row is None else int(row or 0),
-            others is not None,
-            _events(events),
-            {str(heading): _several(cells) for heading, cells in (where or {}).items()},
-            () if failure_mode is None else tuple(map(str, _several(failure_mode))),
+            named={ours: heading for ours, heading in named.items() if heading != OPEN},
+            spelt=spelt,
+            header_row=None if row is None else int(row or 0),
+            pinned=pin is not None,
+            events=_events(events),
+            where={str(heading): _several(cells) for heading, cells in (where or {}).items()},
+            failure_mode=() if failure_mode is None else tuple(map(str, _several(failure_mode))),
             merge_within=merge_within,
-            **plain,
+            **others,
         )
 
     @property
@@ -89,9 +91,10 @@ def _several(value: Any) -> tuple[Any, ...]:
 def _events(events: Any) -> dict[str, Event | None]:
     if not isinstance(events, Mapping | None):
         raise InputError(f"events must map the file's words to their meanings, not {events!r}")
-    return {
-        str(cell): None
-        if meaning == OPEN
-        else Event(one_of(f"meaning of {cell!r} in events,", str(meaning).lower(), MEANINGS))
-        for cell, meaning in (events or {}).items()
-    }
+    return {str(cell): _event(cell, meaning) for cell, meaning in (events or {}).items()}
+
+
+def _event(cell: Any, meaning: Any) -> Event | None:
+    if meaning == OPEN:
+        return None
+    return Event(one_of(f"meaning of {cell!r} in events,", str(meaning).lower(), MEANINGS))

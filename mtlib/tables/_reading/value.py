@@ -20,6 +20,8 @@ from mtlib.wording import counted, shown, some
 OTHER = "(other)"
 #: Whether the user gave a meaning, the vocabulary knows it, or it is only the likeliest.
 Basis = Literal["given", "known", "assumed"]
+#: In a parameter file, most entries end before this column, and a remark with its # fits in 100.
+_COMMENT_COLUMN, _WIDTH = 28, 98
 
 
 class Word(NamedTuple):
@@ -103,7 +105,7 @@ class Reading:
     def parameters(self) -> dict[str, Any]:
         """The parameters that give the same records again, and leave nothing to be guessed."""
         options = self.options
-        columns = {role: heading_for(self.headings, p) for role, p in self.columns.items()}
+        columns = self._named_columns()
         by_number = any(heading not in self.headings for heading in columns.values())
         columns |= {role: "" for role, heading in options.named.items() if not heading}
         columns |= {question.role: OPEN for question in self.questions if question.role}
@@ -135,12 +137,16 @@ class Reading:
             "rows": self.row_count,
             "rows_selected": self.selected_count,
             "layout": self.layout,
-            "columns": {role: heading_for(self.headings, p) for role, p in self.columns.items()},
+            "columns": self._named_columns(),
             "unused": [heading_for(self.headings, position) for position in self.unused],
             "events": [
-                {"column": heading_for(self.headings, word.position), "cell": word.cell}
-                | {"meaning": word.meaning and str(word.meaning)}
-                | {"basis": word.basis, "rows": word.rows}
+                {
+                    "column": heading_for(self.headings, word.position),
+                    "cell": word.cell,
+                    "meaning": word.meaning and str(word.meaning),
+                    "basis": word.basis,
+                    "rows": word.rows,
+                }
                 for word in self.words
             ],
             "questions": [" ".join([text, *answers]) for text, answers, _ in self.questions],
@@ -180,13 +186,18 @@ class Reading:
         for name, value in self.parameters().items():
             if isinstance(value, dict):
                 lines.append(f"{name}:")
-                lines += [f"  {_entry(k, v, notes.get((name, k), ''))}" for k, v in value.items()]
+                for key, item in value.items():
+                    lines.append("  " + _entry(key, item, notes.get((name, key), "")))
             else:
                 lines.append(_entry(name, value))
         warnings = [f"Warning: {warning}" for warning in self.warnings]
         for remark in (*self._unused(), *warnings, *self._asked(), *self._totals()):
             lines += [f"# {line}" for line in _wrapped(remark)]
         return "\n".join(lines) + "\n"
+
+    def _named_columns(self) -> dict[str, str]:
+        """Each role's column, as `columns` would name it."""
+        return {role: heading_for(self.headings, at) for role, at in self.columns.items()}
 
     def _heading(self, position: int) -> str:
         title = self.headings[position] if position < len(self.headings) else ""
@@ -199,10 +210,9 @@ class Reading:
         return [f"Not used: {self._headings(self.unused)}."] if self.unused else []
 
     def _extent(self) -> str:
-        text = counted(self.row_count, "row")
-        text += (
-            f" below the header in row {self.header_row}" if self.header_row else " and no header"
-        )
+        row = self.header_row
+        header = f"below the header in row {row}" if row else "and no header"
+        text = f"{counted(self.row_count, 'row')} {header}"
         if self.where:
             text += f", of which where keeps {self.selected_count:,}"
         return f"{text}; {self.layout}{self.period}" if self.layout else text
@@ -252,7 +262,8 @@ class UnsettledError(InputError):
 
 
 def _evidence(word: Word) -> str:
-    return counted(word.rows, "row") + (", assumed" if word.basis == "assumed" else "")
+    rows = counted(word.rows, "row")
+    return f"{rows}, assumed" if word.basis == "assumed" else rows
 
 
 def _one_or_list(cells: Sequence[Any]) -> str | list[str]:
@@ -270,10 +281,10 @@ def _scalar(value: Any) -> str:
 
 def _entry(name: str, value: Any, comment: str = "") -> str:
     line = f"{_scalar(name)}: {_scalar(value)}"
-    return f"{line:<28}  # {comment}" if comment else line
+    return f"{line:<{_COMMENT_COLUMN}}  # {comment}" if comment else line
 
 
 def _wrapped(remark: str) -> list[str]:
     """A remark as lines of a comment. An answer stays whole, so that its option can be copied."""
     text = "".join(each if each.isprintable() else " " for each in remark)
-    return [text] if text.startswith(" ") else textwrap.wrap(text, 98, break_on_hyphens=False)
+    return [text] if text.startswith(" ") else textwrap.wrap(text, _WIDTH, break_on_hyphens=False)

@@ -1,4 +1,8 @@
-"""Guess what each word of the status means, and count the rows that have it."""
+"""Guess what each word of the status means, and count the rows that have it.
+
+A word has the meaning that `events` gives it; or else the one that it has alone; or else the only
+one that the other words leave for it. If it has none of those, the user is asked.
+"""
 
 import re
 from collections import Counter
@@ -9,206 +13,251 @@ import numpy as np
 from mtlib.tables import _vocabulary as vocabulary
 from mtlib.tables._cells.source import Source
 from mtlib.tables._cells.table import as_text
-from mtlib.tables._profile import ABSENT, BLANK, Indices, Profile, plain
+from mtlib.tables._profile import BLANK, Indices, Profile, is_blank, plain
 from mtlib.tables._reading import evidence, naming
 from mtlib.tables._reading.draft import Draft
-from mtlib.tables._reading.roles import STATUS, USUAL_STATUS
-from mtlib.tables._reading.value import OTHER, Basis, Word
-from mtlib.tables._vocabulary import ANSWERS, FAILURES, Event, word
+from mtlib.tables._reading.evidence import MOST_WORDS
+from mtlib.tables._reading.roles import FAILED, STATUS
+from mtlib.tables._reading.value import OTHER, Word
+from mtlib.tables._vocabulary import ANSWERS, FAILURES, Event
 
 #: R's codes for records with intervals.
 _SURV = {"0": Event.PLANNED, "1": Event.FAILURE, "2": Event.BEFORE, "3": Event.BETWEEN}
+#: What a row records if its part was there, and had not failed.
+_UNFAILED = {Event.PLANNED, Event.END, Event.INSTALLED}
 
 
-def of(d: Draft) -> list[Word]:
+def of(draft: Draft) -> list[Word]:
     """The words of the status columns, and those of other columns that overrule them."""
-    found: list[Word] = []
-    statuses: list[int] = []
-    for role in filter(d.has, STATUS):
-        if d.roles[role] not in statuses:
-            statuses.append(d.roles[role])
-            found += _of_status(d, role)
-    for p in (p for p in d.source.profiles if p.position not in statuses):
-        given = d.given.get(p.position, {})
-        found += [Word(p.position, _cell(p, cell), given[cell], "given") for cell in given]
-        if d.is_log and not d.options.pinned and len(p.distinct) <= evidence.MOST_WORDS:
-            void = [c for c in p.spellings if vocabulary.is_void(c) and c not in given]
-            found += [Word(p.position, _cell(p, cell), Event.IGNORE, "known") for cell in void]
+    statuses: dict[int, str] = {}
+    for role in filter(draft.has, STATUS):
+        statuses.setdefault(draft.roles[role], role)
+    found = [word for role in statuses.values() for word in _of_status(draft, role)]
+    for column in draft.source.profiles:
+        if column.position not in statuses:
+            found += _of_another_column(draft, column)
 
-    def name(w: Word) -> str:
-        return (
-            w.cell if w.position in statuses[:1] else naming.qualify(d.source, w.position, w.cell)
-        )
+    def name(word: Word) -> str:
+        if word.position == next(iter(statuses), None):
+            return word.cell
+        return naming.qualify(draft.source, word.position, word.cell)
 
-    return [w._replace(name=name(w)) for w in found]
+    return [word._replace(name=name(word)) for word in found]
 
 
-def _cell(p: Profile, spelling: str) -> str:
-    """A cell as the file first has it."""
-    return spelling if spelling == OTHER else as_text(p.values[p.spellings[spelling][0]]) or BLANK
-
-
-def _of_status(d: Draft, role: str) -> list[Word]:
-    p = d[role]
-    given = d.given.get(p.position, {})
-    words = [Word(p.position, _cell(p, spelling), None, "known") for spelling in p.spellings]
-    words = [
-        w._replace(meaning=given.get(spelling, given.get(OTHER)), basis="given")
-        if spelling in given or OTHER in given
-        else w
-        for spelling, w in zip(p.spellings, words, strict=True)
-    ]
-    if not d.options.pinned:
-        codes = _codes(d, role, words)
-        words = [w if w.basis == "given" else _look_up(d, role, w, codes) for w in words]
-        words = [_in_a_history(d, w) for w in _by_elimination(d, role, words)]
-    return _shortened(words) if p.dated or len(words) > evidence.MOST_WORDS else words
-
-
-def _codes(d: Draft, role: str, words: list[Word]) -> dict[str, Event]:
-    """What the column's numbers, letters, or yes and no mean, as far as that is certain."""
-    p, used = d[role], {word(w.cell) for w in words[: evidence.MOST_WORDS]}
-    bounded = "3" in used and used <= set(_SURV) and d.has("lower") and d.has("upper")
-    if bounded and np.array_equal(p.numbers == 3, d["lower"].numbers < d["upper"].numbers):
-        return _SURV
-    if {"f", "e"} <= used and not d.of_lives:
-        return {"s": Event.INSTALLED, "e": Event.END}
-    answers = ANSWERS | ({"f": False} if "t" in used else {"x": True})
-    fails = {"failed": True, "censored": False}.get(role, vocabulary.yes_is_failure(p.heading))
-    for digit, said in re.findall(r"\b([01]) ?(?:=|:|if|for|-)? ?([a-z]+)", p.heading.lower()):
-        if vocabulary.meaning(said) and re.search(r"[(\[]", p.heading):  # as in "(0 = failed)"
-            fails = (digit == "1") == (vocabulary.meaning(said) in FAILURES)
-    for w in words:  # the user's word on yes settles no as well
-        if w.meaning in (Event.FAILURE, Event.PLANNED) and word(w.cell) in answers:
-            fails = answers[word(w.cell)] == (w.meaning is Event.FAILURE)
-    codes = {"r": Event.PLANNED} if "r" in used and used & {"l", "i"} else {}  # right, left
-    if fails is None or ("0" not in used and used & {"-1", "2"}):  # then 1 is just a code
-        return codes
-    return codes | {
-        c: Event.FAILURE if yes == fails else Event.PLANNED for c, yes in answers.items()
-    }
-
-
-def _look_up(d: Draft, role: str, w: Word, codes: dict[str, Event]) -> Word:
-    """A word with the meaning that it has alone, if that is one that this layout allows."""
-    p = d[role]
-    if d.roles.get("mode") == p.position and w.cell.lower() == "none":
-        return w._replace(meaning=Event.PLANNED)
-    if plain(w.cell) in map(plain, d.options.failure_mode):
-        return w._replace(meaning=Event.FAILURE)
-    if w.cell == BLANK and evidence.is_blank_while_running(p, d):
-        return w._replace(meaning=Event.PLANNED)
-    if w.cell == BLANK or p.dated:
-        return w
-    known = codes.get(word(w.cell)) or vocabulary.meaning(w.cell)
-    meaning = known or vocabulary.hint(w.cell)
-    if meaning is Event.PLANNED and vocabulary.is_maintenance(w.cell):
-        known = meaning
-    if _holds_modes(d, role):  # a cause may be anything, even 'lubrication', 'left' or 'C'
-        unfailed = (Event.PLANNED, Event.END, Event.INSTALLED)
-        meaning = meaning if meaning in unfailed and len(w.cell) > 1 else None
-    if not meaning and not p.numeric:
-        known, meaning = None, evidence.place_in_history(p, d, w.cell)
-    if meaning is Event.IGNORE and not vocabulary.is_void(w.cell):  # an inspection, say
-        known, meaning = None, Event.IGNORE if d.is_log else None
-    if meaning not in (*allowed(d), Event.REPLACED):
-        return w
-    return w._replace(meaning=meaning, basis="known" if known else "assumed")
-
-
-def allowed(d: Draft) -> tuple[Event, ...]:
+def allowed(draft: Draft) -> tuple[Event, ...]:
     """What a row may record in this layout."""
     either = (Event.FAILURE, Event.PLANNED, Event.END, Event.IGNORE)
-    if d.of_lives and not d.is_log:
+    if draft.of_lives and not draft.is_log:
         return (*either, Event.BEFORE, Event.BETWEEN)
     return (*either, Event.INSTALLED)
 
 
-def _holds_modes(d: Draft, role: str) -> bool:
-    p = d[role]
-    return d.roles.get("mode") == p.position and not evidence.holds_statuses(p)
+def _word(column: Profile, spelling: str, given: dict[str, Event | None]) -> Word:
+    """A cell as the file first has it, with the meaning that the user gave it, if any."""
+    cell = spelling
+    if spelling != OTHER:
+        cell = as_text(column.values[column.spellings[spelling][0]]) or BLANK
+    if spelling in given or OTHER in given:
+        return Word(column.position, cell, given.get(spelling, given.get(OTHER)), "given")
+    return Word(column.position, cell, None, "known")
 
 
-def _by_elimination(d: Draft, role: str, words: list[Word]) -> list[Word]:
-    """Records have failures, and often rows that are none. One may be all that a word can be."""
-    p = d[role]
-    running = evidence.is_blank_while_running(p, d)  # which says nothing of the other rows
-    said = {w.meaning for w in words if not (running and w.cell == BLANK)}
-    unknown = [w for w in words if not w.meaning and w.basis != "given"]
-    blanks = [w for w in unknown if w.cell == BLANK or ABSENT.fullmatch(w.cell)]
-    marks = [w for w in unknown if w not in blanks]
-    vague = [w for w in words if w.meaning is Event.REPLACED]
-    has_failures = not said.isdisjoint(FAILURES)
-    unfailed = said & {Event.PLANNED, Event.END, Event.INSTALLED}
-    settled: dict[str, Word] = {}
-
-    def settle(some: list[Word], meaning: Event | None, sure: bool = False) -> None:
-        basis: Basis = "known" if sure or not meaning else "assumed"
-        settled.update({w.cell: w._replace(meaning=meaning, basis=basis) for w in some})
-
-    settle(vague, None)
-    if _holds_modes(d, role):  # each mode is a failure
-        settle(unknown, Event.FAILURE, sure=bool(d.options.failure_mode) or not d.is_log)
-        settle(blanks, Event.FAILURE, sure=bool(d.options.failure_mode))
-    elif has_failures:  # one word that is left, such as 'replaced' or a blank, is the opposite
-        if len(vague + unknown) == 1 and Event.PLANNED not in said and not (unknown and d.is_log):
-            settle(vague + blanks, Event.PLANNED, sure=role == "failed" and not vague)
-    elif role == "failed" and (unfailed or blanks):  # the user says that the failures are here
-        settle(marks + vague or blanks, Event.FAILURE, sure=True)
-        if Event.PLANNED not in said and marks + vague:
-            settle(blanks, Event.PLANNED, sure=True)
-    elif vague:  # 'replaced' is the failure where nothing else is
-        settle(vague, Event.FAILURE, sure=True)
-    elif len(unknown) == 1 and unfailed and not p.numeric:  # and so is the only unknown word
-        settle(unknown, Event.FAILURE, sure=role == "censored")
-    elif blanks and marks and not (unfailed or d.is_log or evidence.has_answers(p)):
-        if p.dated or p.is_called(USUAL_STATUS[0]):  # something is written only of a failure
-            settle(marks, Event.FAILURE)
-            settle(blanks, Event.PLANNED)
-    elif role == "status" and role in d.options.named and evidence.has_answers(p):  # 1 is failure
-        for w in marks:
-            settle([w], Event.FAILURE if ANSWERS.get(word(w.cell)) else Event.PLANNED)
-    return [settled.get(w.cell, w) for w in words]
+def _meant(word: Word, meaning: Event | None, sure: bool = True) -> Word:
+    return word._replace(meaning=meaning, basis="known" if sure else "assumed")
 
 
-def _in_a_history(d: Draft, w: Word) -> Word:
+def _of_another_column(draft: Draft, column: Profile) -> list[Word]:
+    """The cells that the user named and, in a log, those such as 'Cancelled'."""
+    given = draft.given.get(column.position, {})
+    found = [_word(column, spelling, given) for spelling in given]
+    if draft.is_log and not draft.options.pinned and len(column.distinct) <= MOST_WORDS:
+        void = [cell for cell in column.spellings if vocabulary.is_void(cell) and cell not in given]
+        found += [_meant(_word(column, cell, {}), Event.IGNORE) for cell in void]
+    return found
+
+
+def _of_status(draft: Draft, role: str) -> list[Word]:
+    column = draft[role]
+    given = draft.given.get(column.position, {})
+    words = [_word(column, spelling, given) for spelling in column.spellings]
+    if not draft.options.pinned:
+        codes = _codes(draft, role, words)
+        words = [_look_up(draft, column, word, codes) for word in words]
+        # A word such as 'replaced' stays open, unless the others show why the part came out.
+        settled = {word.cell: _meant(word, None) for word in _vague(words)}
+        settled |= {word.cell: word for word in _by_elimination(draft, role, words)}
+        words = [_in_a_history(draft, settled.get(word.cell, word)) for word in words]
+    return _shortened(words) if column.dated or len(words) > MOST_WORDS else words
+
+
+# ---- What a word means alone
+
+
+def _codes(draft: Draft, role: str, words: list[Word]) -> dict[str, Event]:
+    """What the column's numbers, letters, or yes and no mean, as far as that is certain."""
+    used = {vocabulary.word(word.cell) for word in words[:MOST_WORDS]}
+    if "3" in used and used <= set(_SURV) and draft.has("lower") and draft.has("upper"):
+        intervals = draft["lower"].numbers < draft["upper"].numbers
+        if np.array_equal(draft[role].numbers == 3, intervals):
+            return _SURV
+    if {"f", "e"} <= used and not draft.of_lives:  # start, failure and end
+        return {"s": Event.INSTALLED, "e": Event.END}
+    codes = {"r": Event.PLANNED} if vocabulary.r_is_right(used) else {}
+    if "0" not in used and used & {"-1", "2"}:  # then 1 is just a code, and no yes
+        return codes
+    answers = ANSWERS | ({"f": False} if "t" in used else {"x": True})
+    yes_fails = _yes_is_failure(role, draft[role].heading)
+    for word in words:  # what the user says of yes settles no as well
+        answer = answers.get(vocabulary.word(word.cell))
+        if answer is not None and word.meaning in (Event.FAILURE, Event.PLANNED):
+            yes_fails = answer == (word.meaning is Event.FAILURE)
+    if yes_fails is not None:
+        for cell, answer in answers.items():
+            codes[cell] = Event.FAILURE if answer == yes_fails else Event.PLANNED
+    return codes
+
+
+def _yes_is_failure(role: str, heading: str) -> bool | None:
+    """By a key in the heading, such as '(0 = failed)'; or else by the role, or by the heading."""
+    if re.search(r"[(\[]", heading):
+        keys = re.findall(r"\b([01]) ?(?:=|:|if|for|-)? ?([a-z]+)", heading.lower())
+        for digit, text in reversed(keys):
+            if meaning := vocabulary.meaning(text):
+                return (digit == "1") == (meaning in FAILURES)
+    return {"failed": True, "censored": False}.get(role, vocabulary.yes_is_failure(heading))
+
+
+def _look_up(draft: Draft, column: Profile, word: Word, codes: dict[str, Event]) -> Word:
+    """A word with the meaning that it has alone, if that is one that this layout allows."""
+    cell = word.cell
+    if word.basis == "given":
+        return word
+    if column is draft.first_of("mode") and cell.lower() == "none":
+        return _meant(word, Event.PLANNED)
+    if plain(cell) in map(plain, draft.options.failure_mode):
+        return _meant(word, Event.FAILURE)
+    if cell == BLANK and evidence.is_blank_while_running(column, draft):
+        return _meant(word, Event.PLANNED)
+    if cell == BLANK or column.dated:
+        return word
+    meaning = codes.get(vocabulary.word(cell)) or vocabulary.meaning(cell)
+    sure = meaning is not None
+    if not meaning:
+        meaning = vocabulary.hint(cell)
+        sure = meaning is Event.PLANNED and vocabulary.is_maintenance(cell)
+    if _holds_modes(draft, column) and (meaning not in _UNFAILED or len(cell) == 1):
+        meaning = None  # a cause may be anything, even 'lubrication', 'left' or 'C'
+    if not meaning and not column.numeric:
+        meaning, sure = evidence.place_in_history(column, draft, cell), False
+    if meaning is Event.IGNORE and not vocabulary.is_void(cell):
+        # A log may well have inspections. In a list of ages, the row must mean something more.
+        return _meant(word, meaning, sure=False) if draft.is_log else word
+    return _meant(word, meaning, sure) if meaning in (*allowed(draft), Event.REPLACED) else word
+
+
+def _holds_modes(draft: Draft, column: Profile) -> bool:
+    return column is draft.first_of("mode") and not evidence.holds_statuses(column)
+
+
+# ---- What the other words leave for it
+
+
+def _vague(words: list[Word]) -> list[Word]:
+    return [word for word in words if word.meaning is Event.REPLACED]
+
+
+def _by_elimination(draft: Draft, role: str, words: list[Word]) -> list[Word]:
+    """The words that must be failures, or must be none, because records have both."""
+    column = draft[role]
+    running = evidence.is_blank_while_running(column, draft)  # which says nothing of other rows
+    said = {word.meaning for word in words if not (running and word.cell == BLANK)}
+    unfailed = bool(said & _UNFAILED)
+    unknown = [word for word in words if not word.meaning and word.basis != "given"]
+    blanks = [word for word in unknown if is_blank(word.cell)]
+    written = [word for word in unknown if not is_blank(word.cell)]
+    vague = _vague(words)
+
+    def failures(some: list[Word], sure: bool = False) -> list[Word]:
+        return [_meant(word, Event.FAILURE, sure) for word in some]
+
+    def planned(some: list[Word], sure: bool = False) -> list[Word]:
+        return [_meant(word, Event.PLANNED, sure) for word in some]
+
+    if _holds_modes(draft, column):  # each mode is a failure
+        chosen = bool(draft.options.failure_mode)
+        return failures(written, sure=chosen or not draft.is_log) + failures(blanks, sure=chosen)
+    if not said.isdisjoint(FAILURES):
+        # If all that is left is 'replaced', or a blank in a list of ages, that is the opposite.
+        if len(vague + unknown) == 1 and Event.PLANNED not in said:
+            return planned(vague) + planned([] if draft.is_log else blanks, sure=role == "failed")
+        return []
+    if role == "failed" and (unfailed or blanks):  # the user says that the failures are here
+        if not written + vague:
+            return failures(blanks, sure=True)
+        opposite = [] if Event.PLANNED in said else blanks
+        return failures(written + vague, sure=True) + planned(opposite, sure=True)
+    if vague:  # 'replaced' is the failure where nothing else is
+        return failures(vague, sure=True)
+    if len(unknown) == 1 and unfailed and not column.numeric:  # and so is the only unknown word
+        return failures(unknown, sure=role == "censored")
+    answers = evidence.has_answers(column)
+    if answers and role == "status" and role in draft.options.named:  # then yes is a failure
+        yes = [word for word in written if ANSWERS.get(vocabulary.word(word.cell))]
+        return failures(yes) + planned([word for word in written if word not in yes])
+    only_of_failures = (column.dated or column.is_called(FAILED)) and not (answers or unfailed)
+    if only_of_failures and blanks and written and not draft.is_log:  # a blank is then no failure
+        return failures(written) + planned(blanks)
+    return []
+
+
+def _in_a_history(draft: Draft, word: Word) -> Word:
     """Among the ages of repairs, 'suspended' or 0 ends a history, and only a PM runs on."""
-    ends = w.meaning is Event.PLANNED and w.basis != "given" and not (d.of_lives or d.is_log)
-    return w._replace(meaning=Event.END) if ends and not vocabulary.is_maintenance(w.cell) else w
+    if word.meaning is not Event.PLANNED or word.basis == "given" or draft.of_lives or draft.is_log:
+        return word
+    return word if vocabulary.is_maintenance(word.cell) else word._replace(meaning=Event.END)
 
 
 def _shortened(words: list[Word]) -> list[Word]:
     """Too many words to list: those with the commonest meaning become one."""
-    usual = Counter(w.meaning for w in words if w.cell != BLANK).most_common(1)[0][0]
-    rest = [w for w in words if w.meaning is usual and w.cell != BLANK]
-    basis = next((w.basis for w in rest if w.basis == "assumed"), rest[0].basis)
-    kept = [w for w in words if w.meaning is not usual or w.cell == BLANK]
-    return [*kept, rest[0]._replace(cell=OTHER, basis=basis)]
+    [(usual, _)] = Counter(word.meaning for word in words if word.cell != BLANK).most_common(1)
+    merged = [word for word in words if word.meaning is usual and word.cell != BLANK]
+    kept = [word for word in words if word.meaning is not usual or word.cell == BLANK]
+    least_sure = max(merged, key=lambda word: word.basis == "assumed")
+    return [*kept, least_sure._replace(cell=OTHER)]
+
+
+# ---- The rows that have each word
 
 
 def of_rows(source: Source, words: Sequence[Word]) -> dict[int, Indices]:
     """For each column that has words, the place of each row's word among them, or -1."""
     found = {}
-    for position in dict.fromkeys(w.position for w in words):
-        places = {plain(w.cell): i for i, w in enumerate(words) if w.position == position}
-        p = source.profile(position)
-        by_value = [places.get(plain(cell), places.get(OTHER, -1)) for cell in p.values]
-        found[position] = np.array(by_value, np.intp)[p.codes]
+    for position in dict.fromkeys(word.position for word in words):
+        places = {plain(word.cell): i for i, word in enumerate(words) if word.position == position}
+        column = source.profile(position)
+        by_value = [places.get(plain(cell), places.get(OTHER, -1)) for cell in column.values]
+        found[position] = np.array(by_value, np.intp)[column.codes]
     return found
 
 
 def ignored(source: Source, words: Sequence[Word]) -> np.ndarray:
     """Whether each row is to be left out."""
-    ignoring = np.array([*(w.meaning is Event.IGNORE for w in words), False])
-    flags = [ignoring[places] for places in of_rows(source, words).values()]
-    return np.any([np.zeros(len(source.at), bool), *flags], axis=0)
+    ignoring = [place for place, word in enumerate(words) if word.meaning is Event.IGNORE]
+    out = np.zeros(len(source.at), bool)
+    for places in of_rows(source, words).values():
+        out |= np.isin(places, ignoring)
+    return out
 
 
 def counted(source: Source, words: Sequence[Word]) -> tuple[Word, ...]:
     """The words, each with its number of rows. A row that is left out counts for nothing else."""
-    out, rows = ignored(source, words), np.zeros((2, len(words) + 1), int)
+    out = ignored(source, words)
+    kept, left_out = np.zeros((2, len(words) + 1), int)  # the last counts the rows with no word
     for places in of_rows(source, words).values():
-        np.add.at(rows, (out.astype(int), places), 1)
+        np.add.at(kept, places[~out], 1)
+        np.add.at(left_out, places[out], 1)
     return tuple(
-        w._replace(rows=int(rows[int(w.meaning is Event.IGNORE), i])) for i, w in enumerate(words)
+        word._replace(rows=int(left_out[place] if word.meaning is Event.IGNORE else kept[place]))
+        for place, word in enumerate(words)
     )
