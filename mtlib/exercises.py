@@ -2,6 +2,8 @@
 
 ``papers/<paper>/exercises.py`` holds a paper's ``EXERCISES``, by number. Its ``EARLIER`` holds
 those that editions 1 and 2 had under the same numbers, so that a saved handout is marked as it was.
+Each exercise stands below the function that answers it. The function gives the right answer by
+default, and its arguments make the usual mistakes.
 """
 
 from collections.abc import Callable
@@ -19,6 +21,8 @@ from mtlib.wording import listing
 
 __all__ = ["check", "require"]
 
+_GREY, _RED, _GREEN = "#7F7F7F", "#D55E00", "#009E73"
+
 
 def check(paper: str, number: int, answer: Any, edition: int = 2) -> None:
     """Say whether the answer to an exercise is right. If it is not, give a hint.
@@ -26,11 +30,11 @@ def check(paper: str, number: int, answer: Any, edition: int = 2) -> None:
     `edition` is that of the notebook which sets the exercise.
     """
     if answer is None:
-        show.callout(f"Put your answer in answer_{number}, and run this again.", "mark", "#7F7F7F")
+        show.callout(f"Put your answer in answer_{number}, and run this again.", "mark", _GREY)
     elif fault := _fault(_exercise(paper, number, edition), number, answer):
-        show.callout(fault, "mark", "#D55E00")
+        show.callout(fault, "mark", _RED)
     else:
-        show.callout("Right.", "mark", "#009E73")
+        show.callout("Right.", "mark", _GREEN)
 
 
 def require(paper: str, number: int, answer: Any, edition: int = 2) -> None:
@@ -39,7 +43,7 @@ def require(paper: str, number: int, answer: Any, edition: int = 2) -> None:
         raise AssertionError("There is no answer.")
     if fault := _fault(_exercise(paper, number, edition), number, answer):
         raise AssertionError(fault)
-    show.callout("Right.", "mark", "#009E73")
+    show.callout("Right.", "mark", _GREEN)
 
 
 def _exercise(paper: str, number: int, edition: int) -> Exercise:
@@ -70,12 +74,12 @@ def _fault(exercise: Exercise, number: int, answer: Any) -> str:
         return ""
     usual = (mistake.hint for mistake in exercise.mistakes if agrees(_solved(mistake.answer)))
     hint = next(usual, exercise.hint)
+    if right.size == 1:
+        fault = "" if given.size == 1 else f": answer_{number} should be one number"
+        return f"Wrong{fault}. Hint: {hint}"
     if given.size != right.size:
         fault = "has too many or too few items" if given.size else "should be a list of numbers"
-        fault = "should be one number" if right.size == 1 else fault
         return f"Wrong: answer_{number} {fault}. Hint: {hint}"
-    if right.size == 1:
-        return f"Wrong. Hint: {hint}"
     wrong = [
         f"item {i + 1}" + (f" ({exercise.items[i]})" if exercise.items else "")
         for i in np.flatnonzero(~np.isclose(given, right, exercise.tolerance, 0))

@@ -1,31 +1,41 @@
 """What a paper declares for each of its exercises. `mtlib.exercises` does the marking."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Any, NamedTuple
+from functools import partial
+from typing import Any
 
 __all__: list[str] = []
 
 
-class Mistake(NamedTuple):
-    """A wrong answer that students often give."""
+class Mistake:
+    """A wrong answer that students often give, with the `hint` for a student who gives it.
 
-    #: Computes that answer.
-    answer: Callable[[], Any]
-    #: What to tell a student who gives it.
-    hint: str
+    The exercise's own function computes that answer when it is given these `arguments`.
+    If it cannot, give another function as the `answer`.
+    """
+
+    def __init__(self, hint: str, answer: Any = None, **arguments: Any) -> None:
+        self.hint, self.answer, self.arguments = hint, answer, arguments
 
 
-@dataclass(frozen=True)
 class Exercise:
-    """An exercise whose answer is a number, or a list of numbers."""
+    """An exercise whose answer is a number, or a list of numbers.
 
-    #: Computes the right answer.
-    answer: Callable[[], Any]
-    #: A nudge for a wrong answer that is none of the `mistakes`. No hint gives the answer away.
-    hint: str
-    #: The relative error allowed in each number.
-    tolerance: float = 1e-3
-    #: What each number is, unless the list's length is part of the answer.
-    items: tuple[str, ...] = ()
-    mistakes: tuple[Mistake, ...] = ()
+    `answer` computes it. `hint` is for a wrong answer that is none of the `mistakes`, and no hint
+    gives the answer away. `tolerance` is the relative error allowed in each number. `items` says
+    what each number is, unless the list's length is part of the answer.
+    """
+
+    def __init__(
+        self,
+        answer: Callable[[], Any],
+        hint: str,
+        *mistakes: Mistake,
+        tolerance: float = 1e-3,
+        items: tuple[str, ...] = (),
+    ) -> None:
+        self.answer, self.hint, self.tolerance, self.items = answer, hint, tolerance, items
+        self.mistakes = [
+            Mistake(each.hint, partial(each.answer or answer, **each.arguments))
+            for each in mistakes
+        ]

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
 from itertools import product
 from typing import Any
 
@@ -23,11 +22,15 @@ __all__: list[str] = []
 # hours for which it is wanted.
 _REPAIRS, _HOURS = np.array([20 * 6, 16 * 3, 2 * 4]), 2000
 # Every number of inspections and of services that one machine can have.
-_X, _Y = np.array(list(product(range(13), repeat=2))).T
+_INSPECTIONS, _SERVICES = np.array(list(product(range(13), repeat=2))).T
 
 
-def _workload(repairs: Any, x: Any, y: Any) -> Any:
-    return 0.5 * x + 2 * y + repairs * (1 - 0.02 * x - 0.05 * y)
+EXERCISES: dict[int, Exercise] = {}
+
+
+def _workload(repairs: Any, inspections: Any, services: Any) -> Any:
+    """A machine's hours of PM, and of the repairs that PM does not prevent."""
+    return 0.5 * inspections + 2 * services + repairs * (1 - 0.02 * inspections - 0.05 * services)
 
 
 def _series(press: Any, robot: Any, oven: Any) -> Any:
@@ -39,12 +42,34 @@ def _added(press: Any, robot: Any, oven: Any) -> Any:
     return 1 - press - robot - oven
 
 
+_ADDED = "You added the machines' times down. Their stops can overlap, so multiply their uptimes."
+
+
 def _by_hand(
     remaining: float = 0.6, pm_hours: float = 13, uptime: Callable[..., Any] = _series
 ) -> list[float]:
     hours = pm_hours + _REPAIRS[1] * remaining
     down = np.array([_REPAIRS[0], hours, _REPAIRS[2]]) / _HOURS
     return [16 * remaining, hours, 100 * (1 - uptime(*down))]
+
+
+EXERCISES[1] = Exercise(
+    _by_hand,
+    "Find the share of failures that remain, and then the workload. The line is up only if "
+    "all three machines are, and the other two still have their repairs.",
+    Mistake("The workload includes the time that the PM itself takes.", pm_hours=0),
+    Mistake(
+        "Each job prevents a share of the whole year's failures, so the shares add up.",
+        remaining=0.98**10 * 0.95**4,
+    ),
+    Mistake(_ADDED, uptime=_added),
+    Mistake(
+        "The last item is the time for which the line is down, and you gave its uptime.",
+        uptime=lambda *down: 1 - _series(*down),
+    ),
+    tolerance=0.005,
+    items=("the failures that remain", "the workload", "the percentage of time down"),
+)
 
 
 def _two_goals(under: float = 1 / 60, over: float = 1 / 300) -> list[float]:
@@ -55,123 +80,109 @@ def _two_goals(under: float = 1 / 60, over: float = 1 / 300) -> list[float]:
     return [m.y.value, penalty]
 
 
-def _least_cost(goal: float, uptime: Callable[..., Any], inspections: int = 36) -> int:
+EXERCISES[2] = Exercise(
+    _two_goals,
+    "Inspections are the better value, so use them up. Then the optimum is where one goal is "
+    "met exactly: try each, and divide each miss by its goal.",
+    Mistake("Divide each miss by its goal before you add them.", under=1, over=1),
+    Mistake(
+        "That plan meets the first goal exactly. Compare it with the one that meets the second.",
+        under=1,
+    ),
+    tolerance=0.005,
+    items=("the services", "the least z"),
+)
+
+
+def _least_cost(
+    goal: float = 0.95, uptime: Callable[..., Any] = _series, inspections: float = 15
+) -> int:
     """By enumeration. PM adds to the oven's workload, so the oven gets none."""
-    press, robot = (_workload(repairs, _X, _Y) / _HOURS for repairs in _REPAIRS[:2])
+    press, robot = (
+        _workload(repairs, _INSPECTIONS, _SERVICES) / _HOURS for repairs in _REPAIRS[:2]
+    )
     allowed = uptime(press[:, None], robot, _REPAIRS[2] / _HOURS) >= goal
-    allowed = allowed & (np.add.outer(_X, _X) <= inspections)
-    cost = 10 * _X + 40 * _Y
+    allowed = allowed & (np.add.outer(_INSPECTIONS, _INSPECTIONS) <= inspections)
+    cost = 10 * _INSPECTIONS + 40 * _SERVICES
     return int(np.add.outer(cost, cost)[allowed].min())
 
 
+EXERCISES[3] = Exercise(
+    _least_cost,
+    "Make the uptime a hard constraint, and minimise the cost itself. A goal programme stops "
+    "at any plan that meets its goals. Jobs are whole numbers.",
+    Mistake(
+        "That is the cost without the limit. It applies to the sum over the machines.",
+        inspections=math.inf,
+    ),
+    Mistake(_ADDED, uptime=_added),
+    Mistake(
+        "That is the amount over the budget. Give the whole cost.", lambda: _least_cost() - 500
+    ),
+    items=("the least cost",),
+)
+
+
 def _lightest(floor: int) -> np.ndarray:
-    allowed = np.minimum(_X, _Y) >= floor
-    return _workload(_REPAIRS[:, None], _X[allowed], _Y[allowed]).min(axis=1)
+    """Each machine's least workload, with at least `floor` jobs of each kind."""
+    allowed = np.minimum(_INSPECTIONS, _SERVICES) >= floor
+    return _workload(_REPAIRS[:, None], _INSPECTIONS[allowed], _SERVICES[allowed]).min(axis=1)
 
 
-def _extra_hours(needed: Callable[[int], np.ndarray], least: float = 0) -> list[float]:
+def _extra_hours(needed: Callable[[int], np.ndarray] = _lightest, least: float = 0) -> list[float]:
     with_floor, without = (np.maximum(needed(floor) - [45, 40, 15], least) for floor in (4, 0))
     return [*with_floor, without.sum()]
 
 
-_ADDED = "You added the machines' times down. Their stops can overlap, so multiply their uptimes."
+EXERCISES[4] = Exercise(
+    _extra_hours,
+    "Make the limits on labour elastic, and minimise the total stretch. Do that once with the "
+    "floor and once without it.",
+    Mistake(
+        "You gave every machine the least PM. On some, more PM makes less work in all.",
+        needed=lambda floor: _workload(_REPAIRS, floor, floor),
+    ),
+    Mistake(
+        "You gave every machine full PM. On the oven, that makes more work in all.",
+        needed=lambda floor: _workload(_REPAIRS, 12, 12),
+    ),
+    Mistake(
+        "A stretch cannot be negative. One machine's spare hours do not help another.",
+        least=-math.inf,
+    ),
+    Mistake(
+        "The floor is not the only cause. Stretch the model again with no floor.",
+        lambda: [*_extra_hours()[:3], 0],
+    ),
+    tolerance=0.005,
+    items=("the press", "the robot", "the oven", "the total with no floor"),
+)
 
-EXERCISES = {
-    1: Exercise(
-        _by_hand,
-        "Find the share of failures that remain, and then the workload. The line is up only if "
-        "all three machines are, and the other two still have their repairs.",
-        tolerance=0.005,
-        items=("the failures that remain", "the workload", "the percentage of time down"),
-        mistakes=(
-            Mistake(
-                partial(_by_hand, pm_hours=0),
-                "The workload includes the time that the PM itself takes.",
-            ),
-            Mistake(
-                partial(_by_hand, remaining=0.98**10 * 0.95**4),
-                "Each job prevents a share of the whole year's failures, so the shares add up.",
-            ),
-            Mistake(partial(_by_hand, uptime=_added), _ADDED),
-            Mistake(
-                partial(_by_hand, uptime=lambda *down: 1 - _series(*down)),
-                "The last item is the time for which the line is down, and you gave its uptime.",
-            ),
-        ),
+
+def _two_presses(press: Any, robot: Any, oven: Any) -> Any:
+    return _series(press**2, robot, oven)
+
+
+def _with_standby(uptime: Callable[..., Any] = _two_presses) -> int:
+    return _least_cost(0.974, uptime, inspections=math.inf)
+
+
+EXERCISES[5] = Exercise(
+    _with_standby,
+    "The two presses are in parallel, and that pair is in series with the robot and the oven.",
+    Mistake(
+        "The standby can be down too. The line stops if both presses are down at once.",
+        uptime=lambda press, *rest: _series(0 * press, *rest),
     ),
-    2: Exercise(
-        _two_goals,
-        "Inspections are the better value, so use them up. Then the optimum is where one goal is "
-        "met exactly: try each, and divide each miss by its goal.",
-        tolerance=0.005,
-        items=("the services", "the least z"),
-        mistakes=(
-            Mistake(partial(_two_goals, 1, 1), "Divide each miss by its goal before you add them."),
-            Mistake(
-                partial(_two_goals, under=1),
-                "That plan meets the first goal exactly. Compare it with the one that meets the "
-                "second.",
-            ),
-        ),
+    Mistake(
+        "The standby can stand in for the press alone, and not for the whole line.",
+        uptime=lambda *down: 1 - (1 - _series(*down)) * down[0],
     ),
-    3: Exercise(
-        partial(_least_cost, 0.95, _series, inspections=15),
-        "Make the uptime a hard constraint, and minimise the cost itself. A goal programme stops "
-        "at any plan that meets its goals. Jobs are whole numbers.",
-        items=("the least cost",),
-        mistakes=(
-            Mistake(
-                partial(_least_cost, 0.95, _series),
-                "That is the cost without the limit. It applies to the sum over the machines.",
-            ),
-            Mistake(partial(_least_cost, 0.95, _added, inspections=15), _ADDED),
-            Mistake(
-                lambda: _least_cost(0.95, _series, inspections=15) - 500,
-                "That is the amount over the budget. Give the whole cost.",
-            ),
-        ),
-    ),
-    4: Exercise(
-        partial(_extra_hours, _lightest),
-        "Make the limits on labour elastic, and minimise the total stretch. Do that once with the "
-        "floor and once without it.",
-        tolerance=0.005,
-        items=("the press", "the robot", "the oven", "the total with no floor"),
-        mistakes=(
-            Mistake(
-                partial(_extra_hours, lambda floor: _workload(_REPAIRS, floor, floor)),
-                "You gave every machine the least PM. On some, more PM makes less work in all.",
-            ),
-            Mistake(
-                partial(_extra_hours, lambda floor: _workload(_REPAIRS, 12, 12)),
-                "You gave every machine full PM. On the oven, that makes more work in all.",
-            ),
-            Mistake(
-                partial(_extra_hours, _lightest, least=-math.inf),
-                "A stretch cannot be negative. One machine's spare hours do not help another.",
-            ),
-            Mistake(
-                lambda: [*_extra_hours(_lightest)[:3], 0],
-                "The floor is not the only cause. Stretch the model again with no floor.",
-            ),
-        ),
-    ),
-    5: Exercise(
-        partial(_least_cost, 0.974, lambda press, *rest: _series(press**2, *rest)),
-        "The two presses are in parallel, and that pair is in series with the robot and the oven.",
-        items=("the least cost",),
-        mistakes=(
-            Mistake(
-                partial(_least_cost, 0.974, lambda press, *rest: _series(0 * press, *rest)),
-                "The standby can be down too. The line stops if both presses are down at once.",
-            ),
-            Mistake(
-                partial(_least_cost, 0.974, lambda *down: 1 - (1 - _series(*down)) * down[0]),
-                "The standby can stand in for the press alone, and not for the whole line.",
-            ),
-        ),
-    ),
-}
+    items=("the least cost",),
+)
+
+
+# The exercises that saved handouts set, on the paper's inputs.
 
 
 def _only(*names: str) -> resources.Plant:

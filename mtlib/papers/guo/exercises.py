@@ -1,12 +1,8 @@
-"""The answers to the exercises of Guo et al.'s notebook, and the usual wrong ones.
-
-Each function gives the right answer by default. Its arguments make the mistakes.
-"""
+"""The answers to the exercises of Guo et al.'s notebook, and the usual wrong ones."""
 
 import math
 from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
 from itertools import count
 
 import numpy as np
@@ -16,17 +12,21 @@ from mtlib.imperfect_pm import Equipment
 from mtlib.papers.exercise import Exercise, Mistake
 from mtlib.papers.guo import GuoCase
 
+#: A grid that is finer than any exercise's tolerance.
 _INTERVALS = np.geomspace(1, 50, 20_000)
+
+
+EXERCISES: dict[int, Exercise] = {}
 
 
 def _costs(e: Equipment, starts: list[float], replacement_cost: float) -> np.ndarray:
     """Eq. (20) at each of a grid of intervals. `starts` are effective ages, in intervals."""
-    x, pms = np.array(starts), np.arange(1, len(starts))
-    failures = e.rate * np.sum((x + 1) ** e.shape - x**e.shape) * _INTERVALS**e.shape
+    ages, pms = np.array(starts), np.arange(1, len(starts))
+    failures = e.rate * np.sum((ages + 1) ** e.shape - ages**e.shape) * _INTERVALS**e.shape
     stopped = e.pm_time_step * pms.sum()
     spent = failures * e.repair_cost + e.pm_cost(pms).sum() + replacement_cost
     spent += e.downtime_cost * (failures * e.repair_time + stopped)
-    return spent / (x.size * _INTERVALS + stopped)
+    return spent / (ages.size * _INTERVALS + stopped)
 
 
 def _compressor(q: float = 0.9) -> Equipment:
@@ -54,18 +54,56 @@ def _third_interval(
     return [age, failures, math.exp(-failures)]
 
 
+EXERCISES[1] = Exercise(
+    _third_interval,
+    "Add up what each PM leaves of its own interval. The expected failures are the rise in H "
+    "over the third interval, and their number is Poisson.",
+    Mistake(
+        "That is the age that the PMs take back. The effective age is what they leave.",
+        age=0.8 * 10 + 0.6 * 10,
+    ),
+    Mistake(
+        "A PM takes back a share of the last interval only, and not of the whole age.",
+        age=0.4 * (0.2 * 10 + 10),
+    ),
+    Mistake("The age that the first PM left is still there after the second.", age=0.4 * 10),
+    Mistake(
+        "H counts failures from new. Subtract its value at the start of the interval.",
+        from_new=True,
+    ),
+    Mistake(
+        "The starting age went in twice. Shift the intensity or the limits, but not both.",
+        shift=0.2 * 10 + 0.4 * 10,
+    ),
+    items=("the age", "the expected failures", "the chance of none"),
+)
+
+
 def _replacement_interval(**changes: float) -> float:
     e = replace(_compressor(), **{"rate": 0.002, "shape": 3} | changes)
     return imperfect_pm.plans_by_count(e, 1, min_availability=0)["interval"][0]
 
 
+EXERCISES[2] = Exercise(
+    _replacement_interval,
+    "With no PM, n is H(T). Divide each term by T before you differentiate.",
+    Mistake("A failure costs its lost production as well as its repair.", downtime_cost=0),
+    Mistake(
+        "Divide the failures by T before you differentiate. That lowers the power by one.",
+        rate=0.002 * 3 / 2,  # β in place of β − 1
+    ),
+    Mistake(
+        "A cycle has one PM fewer than it has intervals, so this one has none.",
+        replacement_cost=50000 + 2000,
+    ),
+)
+
+
 def _regret(
     *, same_count: bool = False, of_promise: bool = False, of_adopted: bool = False
 ) -> float:
-    adopted, weak = (
-        imperfect_pm.optimal_plan(**vars(_compressor()), min_availability=0),
-        _compressor(0.6),
-    )
+    adopted = imperfect_pm.optimal_plan(**vars(_compressor()), min_availability=0)
+    weak = _compressor(0.6)
     paid = imperfect_pm.evaluate(weak, adopted.lengths()).cost_rate
     costs = imperfect_pm.plans_by_count(weak, 30, min_availability=0)["cost_rate"]
     least = costs[adopted.intervals_per_cycle - 1] if same_count else costs.min()
@@ -73,9 +111,45 @@ def _regret(
     return 100 * (paid - least) / (paid if of_adopted else least)
 
 
+EXERCISES[3] = Exercise(
+    _regret,
+    "Work out both costs under the true law: that of the adopted plan, and that of the best.",
+    Mistake(
+        "You chose T again but kept N. The best number of intervals changes too.", same_count=True
+    ),
+    Mistake(
+        "That compares with the cost that was promised, which no plan can now reach.",
+        of_promise=True,
+    ),
+    Mistake(
+        "Divide the excess by the best plan's cost, and not by the adopted plan's.", of_adopted=True
+    ),
+    Mistake("Give a percentage, and not a share.", lambda: _regret() / 100),
+    tolerance=5e-3,
+)
+
+
 def _likeliest_rate(taken_back: float = 0.7, machines: int = 3) -> float:
     starts = 10 * (1 - taken_back) * np.arange(3)
     return 18 / (machines * np.sum((starts + 10) ** 2 - starts**2))
+
+
+EXERCISES[4] = Exercise(
+    _likeliest_rate,
+    "Each failure adds ln λ to the log-likelihood, and each machine subtracts its n, which is "
+    "a multiple of λ. Set the derivative to zero.",
+    Mistake(
+        "That ignores the PMs. Use the effective ages, and not the time since new.", taken_back=0
+    ),
+    Mistake(
+        "That takes each PM to be perfect. The later intervals do not start from new.", taken_back=1
+    ),
+    Mistake(
+        "The share given is what a PM takes back. The effective age is what it leaves.",
+        taken_back=0.3,
+    ),
+    Mistake("The failures are those of all the machines, so add up n for all of them.", machines=1),
+)
 
 
 def _best_by_rule(
@@ -83,126 +157,31 @@ def _best_by_rule(
     *,
     first_pm: int = 1,
     only: int | None = None,
+    equipment: Equipment | None = None,
+    most: int = 30,
 ) -> list[float]:
-    """The compressor's best plan under another rule for the age, which is counted in intervals."""
-    e, starts, plans = _compressor(), [0.0], []
-    for n in range(1, 31):
+    """The best plan of at `most` so many intervals, under a rule for the age in intervals."""
+    e, starts, plans = equipment or _compressor(), [0.0], []
+    for n in range(1, most + 1):
         costs = _costs(e, starts, e.replacement_cost)
         plans.append([n, _INTERVALS[costs.argmin()], costs.min()])
         starts.append(age_after(starts[-1], float(e.age_reduction(first_pm + n - 1))))
     return plans[only - 1] if only else min(plans, key=lambda plan: plan[-1])
 
 
-EXERCISES = {
-    1: Exercise(
-        _third_interval,
-        "Add up what each PM leaves of its own interval. The expected failures are the rise in H "
-        "over the third interval, and their number is Poisson.",
-        items=("the age", "the expected failures", "the chance of none"),
-        mistakes=(
-            Mistake(
-                partial(_third_interval, 0.8 * 10 + 0.6 * 10),
-                "That is the age that the PMs take back. The effective age is what they leave.",
-            ),
-            Mistake(
-                partial(_third_interval, 0.4 * (0.2 * 10 + 10)),
-                "A PM takes back a share of the last interval only, and not of the whole age.",
-            ),
-            Mistake(
-                partial(_third_interval, 0.4 * 10),
-                "The age that the first PM left is still there after the second.",
-            ),
-            Mistake(
-                partial(_third_interval, from_new=True),
-                "H counts failures from new. Subtract its value at the start of the interval.",
-            ),
-            Mistake(
-                partial(_third_interval, shift=0.2 * 10 + 0.4 * 10),
-                "The starting age went in twice. Shift the intensity or the limits, but not both.",
-            ),
-        ),
+EXERCISES[5] = Exercise(
+    _best_by_rule,
+    "Only the effective ages change. Build them one PM at a time, and choose N and T again.",
+    Mistake(
+        "That is the lesson's plan. Your cost still uses the lesson's effective ages.",
+        age_after=lambda start, delta: start + 1 - delta,
     ),
-    2: Exercise(
-        _replacement_interval,
-        "With no PM, n is H(T). Divide each term by T before you differentiate.",
-        mistakes=(
-            Mistake(
-                partial(_replacement_interval, downtime_cost=0),
-                "A failure costs its lost production as well as its repair.",
-            ),
-            Mistake(
-                partial(_replacement_interval, rate=0.002 * 3 / 2),  # β in place of β − 1
-                "Divide the failures by T before you differentiate. That lowers the power by one.",
-            ),
-            Mistake(
-                partial(_replacement_interval, replacement_cost=50000 + 2000),
-                "A cycle has one PM fewer than it has intervals, so this one has none.",
-            ),
-        ),
+    Mistake("Number the PMs from one. Counting from zero makes the first PM perfect.", first_pm=0),
+    Mistake(
+        "You kept the lesson's N. The best number of intervals changes with the model.", only=5
     ),
-    3: Exercise(
-        _regret,
-        "Work out both costs under the true law: that of the adopted plan, and that of the best.",
-        tolerance=5e-3,
-        mistakes=(
-            Mistake(
-                partial(_regret, same_count=True),
-                "You chose T again but kept N. The best number of intervals changes too.",
-            ),
-            Mistake(
-                partial(_regret, of_promise=True),
-                "That compares with the cost that was promised, which no plan can now reach.",
-            ),
-            Mistake(
-                partial(_regret, of_adopted=True),
-                "Divide the excess by the best plan's cost, and not by the adopted plan's.",
-            ),
-            Mistake(lambda: _regret() / 100, "Give a percentage, and not a share."),
-        ),
-    ),
-    4: Exercise(
-        _likeliest_rate,
-        "Each failure adds ln λ to the log-likelihood, and each machine subtracts its n, which is "
-        "a multiple of λ. Set the derivative to zero.",
-        mistakes=(
-            Mistake(
-                partial(_likeliest_rate, taken_back=0),
-                "That ignores the PMs. Use the effective ages, and not the time since new.",
-            ),
-            Mistake(
-                partial(_likeliest_rate, taken_back=1),
-                "That takes each PM to be perfect. The later intervals do not start from new.",
-            ),
-            Mistake(
-                partial(_likeliest_rate, taken_back=0.3),
-                "The share given is what a PM takes back. The effective age is what it leaves.",
-            ),
-            Mistake(
-                partial(_likeliest_rate, machines=1),
-                "The failures are those of all the machines, so add up n for all of them.",
-            ),
-        ),
-    ),
-    5: Exercise(
-        _best_by_rule,
-        "Only the effective ages change. Build them one PM at a time, and choose N and T again.",
-        items=("N", "T", "the cost rate"),
-        mistakes=(
-            Mistake(
-                partial(_best_by_rule, lambda start, delta: start + 1 - delta),
-                "That is the lesson's plan. Your cost still uses the lesson's effective ages.",
-            ),
-            Mistake(
-                partial(_best_by_rule, first_pm=0),
-                "Number the PMs from one. Counting from zero makes the first PM perfect.",
-            ),
-            Mistake(
-                partial(_best_by_rule, only=5),
-                "You kept the lesson's N. The best number of intervals changes with the model.",
-            ),
-        ),
-    ),
-}
+    items=("N", "T", "the cost rate"),
+)
 
 
 # The exercises that saved handouts set, on the paper's inputs.
@@ -236,12 +215,7 @@ def _stopping_count() -> list[float]:
 
 
 def _whole_age() -> list[float]:
-    e, starts, plans = GuoCase().equipment, [0.0], []
-    for n in range(1, 61):
-        costs = _costs(e, starts, e.replacement_cost)
-        plans.append([n, _INTERVALS[costs.argmin()], costs.min()])
-        starts.append(float(1 - e.age_reduction(n)) * (starts[-1] + 1))
-    return min(plans, key=lambda plan: plan[-1])
+    return _best_by_rule(equipment=GuoCase().equipment, most=60)
 
 
 EARLIER = {

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable
-from functools import partial
 from itertools import combinations, product
 from typing import Any
 
@@ -14,9 +13,13 @@ from mtlib.papers.hoseini import HoseiniCase
 
 __all__: list[str] = []
 
+#: The costs of exercise 1, the judgements of exercise 2, and the intervals that the lesson offers.
 _COSTS = np.array([120, 200, 450])
 _JUDGED = np.array([[1, 2, 3], [1 / 2, 1, 5], [1 / 3, 1 / 5, 1]])
 _OFFERED = (2, 4, 6, 8, 12)
+
+
+EXERCISES: dict[int, Exercise] = {}
 
 
 def _blade(**changes: Any) -> HoseiniCase:
@@ -33,12 +36,51 @@ def _shares(merits: Any) -> Any:
     return merits / merits.sum(axis=0)
 
 
+EXERCISES[1] = Exercise(
+    lambda: _shares(1 / _COSTS),
+    "An entry is the column's cost over the row's. Scale the columns, and average the rows.",
+    Mistake(
+        "You gave the dearest interval the most weight. For cost, less is better.",
+        lambda: _shares(_COSTS),
+    ),
+    Mistake(
+        "The merit of a cost is its reciprocal, and not what is left of the total.",
+        lambda: _shares(1 - _shares(_COSTS)),
+    ),
+    Mistake(
+        "That is a column of the matrix. Scale it, so that the weights sum to one.",
+        lambda: _COSTS[0] / _COSTS,
+    ),
+    tolerance=0.005,
+    items=("the cheapest's weight", "the middle one's weight", "the dearest's weight"),
+)
+
+
 def _consistency_ratio() -> float:
     return ahp.priorities(_JUDGED).consistency_ratio
 
 
+EXERCISES[2] = Exercise(
+    _consistency_ratio,
+    "Fill the lower triangle with reciprocals, and follow the table in the lesson.",
+    Mistake("Divide by the random index as well.", lambda: _consistency_ratio() * 0.52),
+    Mistake("Divide by n − 1, and not by n.", lambda: _consistency_ratio() * 2 / 3),
+    Mistake(
+        "That is λ. The ratio measures how far it is above n.",
+        lambda: 3 + _consistency_ratio() * 2 * 0.52,
+    ),
+    tolerance=0.04,  # the eigenvalue and the row means give slightly different ratios
+    items=("the consistency ratio",),
+)
+
+
+def _in_turn(*penalties: float) -> tuple[float, ...]:
+    """Tuples compare item by item, as the levels of a goal programme do."""
+    return penalties
+
+
 def _workshop(
-    judge: Callable[[int, int, int], Any], risk: int = 31, parts: int = 6, money: int = 400
+    judge: Callable[..., Any] = _in_turn, risk: int = 31, parts: int = 6, money: int = 400
 ) -> list[int]:
     """The plan whose three misses `judge` puts first, and what it spends over the goal."""
 
@@ -50,13 +92,34 @@ def _workshop(
     return [*best, misses(*best)[2]]
 
 
-def _in_turn(*misses: int) -> tuple[int, ...]:
-    return misses
-
-
 def _all_spent() -> list[int]:
-    x, y, over = _workshop(_in_turn)
+    x, y, over = _workshop()
     return [x, y, 400 + over]
+
+
+EXERCISES[3] = Exercise(
+    _workshop,
+    "Many plans meet the first two goals, so solve the third level too. Its unwanted "
+    "deviation is the one over the goal.",
+    Mistake(
+        "You lost the second goal. Keep each level's penalty at its least from then on.",
+        judge=lambda risk, parts, money: (risk, money),
+    ),
+    Mistake(
+        "You added the three penalties, so money outweighed risk. Minimise them in turn.",
+        judge=lambda *misses: sum(misses),
+    ),
+    Mistake(
+        "Your plan misses the first goal. No saving at a later level can pay for that.",
+        judge=lambda risk, parts, money: (money, parts),
+    ),
+    Mistake(
+        "There is no half an inspection. Give x and y a domain of whole numbers.",
+        lambda: [6, (31 - 3 * 6) / 2, 50 * 6 + 30 * (31 - 3 * 6) / 2 - 400],
+    ),
+    Mistake("The last item is the deviation, and not all that is spent.", _all_spent),
+    items=("the replacements", "the inspections", "the amount over the goal"),
+)
 
 
 def _winners(
@@ -70,156 +133,88 @@ def _winners(
     return [first.idxmax(), first.max(), second.idxmax(), second.max()]
 
 
-def _choice(judge: Callable[..., Any], cover: bool = False) -> list[float]:
+EXERCISES[4] = Exercise(
+    _winners,
+    "Work out the criteria of all six intervals, and score them together. The order of the "
+    "importances is cost, availability, residual life, reliability.",
+    Mistake(
+        "Those are the scores of the old list. A new option changes every weight.",
+        intervals=_OFFERED,
+    ),
+    Mistake(
+        "For cost and residual life, less is better, so their merit is the reciprocal.", power=1
+    ),
+    Mistake(
+        "Without residual life, the score is the mean of three weights, and not of four.", divisor=4
+    ),
+    items=("the first winner", "its score", "the second winner", "its score"),
+)
+
+
+def _choice(judge: Callable[..., Any] = _in_turn, cover: bool = False) -> list[float]:
     """The interval, order and inventory cost whose penalties `judge` puts first."""
     blade, options = _blade(), []
     for (interval, row), quantity in product(blade.table.iterrows(), range(1, 31)):
         inventory = blade.supply.inventory_cost(row["cycle_length"], quantity)
         limits = max(0, blade.supply.purchase_cost(row["cycle_length"]) / 1500 - 1)
-        limits += cover * max(0, 1 - quantity * interval / 48)
+        if cover:
+            limits += max(0, 1 - quantity * interval / 48)
         joint = max(0, 1 - row["score"] / 0.2) + max(0, inventory / 200 - 1)
         criteria = max(0, row["cost_rate"] / 85 - 1) + max(0, 1 - row["reliability"] / 0.9)
         options.append((judge(limits, joint, criteria, inventory), [interval, quantity, inventory]))
     return min(options)[1]
 
 
-def _break_even(failures: Callable[[Any], float], repair: float = 0.25) -> list[float]:
+EXERCISES[5] = Exercise(
+    _choice,
+    "Rank the same pairs with one goal fewer. Ties go to the cheapest inventory.",
+    Mistake("That is the choice with the goal for cover, which the mill has dropped.", cover=True),
+    Mistake(
+        "You added the levels, so the third paid for a miss on the second. Sort by each in turn.",
+        judge=lambda p1, p2, p3, inventory: (p1 + p2 + p3, inventory),
+    ),
+    Mistake(
+        "Several orders tie on all three levels. Take the one with the cheapest inventory.",
+        judge=lambda *penalties: penalties[:3],
+    ),
+    items=("the interval", "the order quantity", "the inventory cost"),
+)
+
+
+def _break_even(span: float = 15.95, repair: float = 0.25, first_only: bool = False) -> list[float]:
     """The failures between shutdowns, and the planned cost at which they cost as much as none."""
     life = _blade().life
+    failures = replacement.expected_failures(life, span=span, failure_time=repair)
+    failures = life.cdf(span) if first_only else failures
     never = replacement.cost_rate(
         life, math.inf, preventive_cost=300, failure_cost=1000, failure_time=repair
     )
-    return [failures(life), 16 * never - 1000 * failures(life)]
+    return [failures, 16 * never - 1000 * failures]
 
 
-EXERCISES = {
-    1: Exercise(
-        lambda: _shares(1 / _COSTS),
-        "An entry is the column's cost over the row's. Scale the columns, and average the rows.",
-        tolerance=0.005,
-        items=("the cheapest's weight", "the middle one's weight", "the dearest's weight"),
-        mistakes=(
-            Mistake(
-                lambda: _shares(_COSTS),
-                "You gave the dearest interval the most weight. For cost, less is better.",
-            ),
-            Mistake(
-                lambda: _shares(1 - _shares(_COSTS)),
-                "The merit of a cost is its reciprocal, and not what is left of the total.",
-            ),
-            Mistake(
-                lambda: _COSTS[0] / _COSTS,
-                "That is a column of the matrix. Scale it, so that the weights sum to one.",
-            ),
-        ),
+EXERCISES[6] = Exercise(
+    _break_even,
+    "Set the cost rate of block replacement equal to that of running to failure, and solve "
+    "for the cost of a planned change. Keep both durations.",
+    Mistake(
+        "You counted only the first blade's failure. Its replacement can fail too.", first_only=True
     ),
-    2: Exercise(
-        _consistency_ratio,
-        "Fill the lower triangle with reciprocals, and follow the table in the lesson.",
-        tolerance=0.04,  # the eigenvalue and the row means give slightly different ratios
-        items=("the consistency ratio",),
-        mistakes=(
-            Mistake(lambda: _consistency_ratio() * 0.52, "Divide by the random index as well."),
-            Mistake(lambda: _consistency_ratio() * 2 / 3, "Divide by n − 1, and not by n."),
-            Mistake(
-                lambda: 3 + _consistency_ratio() * 2 * 0.52,
-                "That is λ. The ratio measures how far it is above n.",
-            ),
-        ),
+    Mistake(
+        "The planned change takes up part of each period, and no blade runs during it.", span=16
     ),
-    3: Exercise(
-        partial(_workshop, _in_turn),
-        "Many plans meet the first two goals, so solve the third level too. Its unwanted "
-        "deviation is the one over the goal.",
-        items=("the replacements", "the inspections", "the amount over the goal"),
-        mistakes=(
-            Mistake(
-                partial(_workshop, lambda risk, parts, money: (risk, money)),
-                "You lost the second goal. Keep each level's penalty at its least from then on.",
-            ),
-            Mistake(
-                partial(_workshop, lambda *misses: sum(misses)),
-                "You added the three penalties, so money outweighed risk. Minimise them in turn.",
-            ),
-            Mistake(
-                partial(_workshop, lambda risk, parts, money: (money, parts)),
-                "Your plan misses the first goal. No saving at a later level can pay for that.",
-            ),
-            Mistake(
-                lambda: [6, (31 - 3 * 6) / 2, 50 * 6 + 30 * (31 - 3 * 6) / 2 - 400],
-                "There is no half an inspection. Give x and y a domain of whole numbers.",
-            ),
-            Mistake(_all_spent, "The last item is the deviation, and not all that is spent."),
-        ),
+    Mistake(
+        "You left out the durations. No blade runs while one is being changed.", span=16, repair=0
     ),
-    4: Exercise(
-        _winners,
-        "Work out the criteria of all six intervals, and score them together. The order of the "
-        "importances is cost, availability, residual life, reliability.",
-        items=("the first winner", "its score", "the second winner", "its score"),
-        mistakes=(
-            Mistake(
-                partial(_winners, _OFFERED),
-                "Those are the scores of the old list. A new option changes every weight.",
-            ),
-            Mistake(
-                partial(_winners, power=1),
-                "For cost and residual life, less is better, so their merit is the reciprocal.",
-            ),
-            Mistake(
-                partial(_winners, divisor=4),
-                "Without residual life, the score is the mean of three weights, and not of four.",
-            ),
-        ),
-    ),
-    5: Exercise(
-        partial(_choice, lambda *penalties: penalties),
-        "Rank the same pairs with one goal fewer. Ties go to the cheapest inventory.",
-        items=("the interval", "the order quantity", "the inventory cost"),
-        mistakes=(
-            Mistake(
-                partial(_choice, lambda *penalties: penalties, cover=True),
-                "That is the choice with the goal for cover, which the mill has dropped.",
-            ),
-            Mistake(
-                partial(_choice, lambda p1, p2, p3, inventory: (p1 + p2 + p3, inventory)),
-                "You added the levels, so the third paid for a miss on the second. Sort by each "
-                "in turn.",
-            ),
-            Mistake(
-                partial(_choice, lambda *penalties: penalties[:3]),
-                "Several orders tie on all three levels. Take the one with the cheapest inventory.",
-            ),
-        ),
-    ),
-    6: Exercise(
-        partial(_break_even, partial(replacement.expected_failures, span=15.95, failure_time=0.25)),
-        "Set the cost rate of block replacement equal to that of running to failure, and solve "
-        "for the cost of a planned change. Keep both durations.",
-        tolerance=0.002,
-        items=("the failures between shutdowns", "the highest planned cost"),
-        mistakes=(
-            Mistake(
-                partial(_break_even, lambda life: life.cdf(15.95)),
-                "You counted only the first blade's failure. Its replacement can fail too.",
-            ),
-            Mistake(
-                partial(
-                    _break_even, partial(replacement.expected_failures, span=16, failure_time=0.25)
-                ),
-                "The planned change takes up part of each period, and no blade runs during it.",
-            ),
-            Mistake(
-                partial(_break_even, partial(replacement.expected_failures, span=16), repair=0),
-                "You left out the durations. No blade runs while one is being changed.",
-            ),
-        ),
-    ),
-}
+    tolerance=0.002,
+    items=("the failures between shutdowns", "the highest planned cost"),
+)
+
+
+# The exercises that saved handouts set, on the paper's inputs.
 
 
 def _earlier_workshop() -> list[int]:
-    x, y, _ = _workshop(_in_turn, risk=38, parts=9)  # the first two levels leave one plan
+    x, y, _ = _workshop(risk=38, parts=9)  # the first two levels leave one plan
     return [x, y, 70 * x + 30 * y - 500]
 
 

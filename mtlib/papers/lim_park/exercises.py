@@ -1,10 +1,7 @@
-"""The answers to the exercises of Lim & Park's notebook, and the usual wrong ones.
-
-Each function gives the right answer by default. Its arguments make the mistakes.
-"""
+"""The answers to the exercises of Lim & Park's notebook, and the usual wrong ones."""
 
 import math
-from functools import partial, reduce
+from functools import reduce
 from itertools import product
 
 import numpy as np
@@ -14,7 +11,7 @@ from mtlib import lifetime, replacement, spares
 from mtlib.papers.exercise import Exercise, Mistake
 from mtlib.papers.lim_park import LimParkCase
 
-#: The lesson's pump, and the seal of the exercises by hand.
+#: The lesson's pump.
 PUMP = LimParkCase(
     shape=3,
     scale=10,
@@ -24,17 +21,44 @@ PUMP = LimParkCase(
     holding_cost=5,
     lead_time=14,
 )
+#: The life of a seal in the exercises by hand.
 EVEN = stats.uniform(0, 10)
+
+
+EXERCISES: dict[int, Exercise] = {}
 
 
 def _by_hand(
     *, survivors: bool = True, square_mean: bool = True, more_stock: float = 0, **costs: float
 ) -> list[float]:
     mean, variance = lifetime.truncated_mean(EVEN, 6), lifetime.truncated_variance(EVEN, 6)
-    variance -= 0 if survivors else 6**2 * EVEN.sf(6)
-    variance += 0 if square_mean else mean**2
+    if not survivors:
+        variance -= 6**2 * EVEN.sf(6)
+    if not square_mean:
+        variance += mean**2
     rate = spares.cost_rate(EVEN, 6, 4, **PUMP.costs | costs, fleet_size=1)
     return [mean, variance, rate + more_stock * PUMP.holding_cost]
+
+
+EXERCISES[1] = Exercise(
+    _by_hand,
+    "The survival function is 1 − t/10. Integrate it up to T for the mean, and then use the "
+    "lesson's formulas for the variance and the cost rate.",
+    Mistake(
+        "The shelf never holds all Q seals, since one goes straight into the pump.", more_stock=0.5
+    ),
+    Mistake(
+        "The cost of an order is shared among all the seals that it brings.",
+        order_cost=4 * PUMP.order_cost,
+    ),
+    Mistake(
+        "A failure is paid for in place of a planned change, and not on top of one.",
+        failure_cost=PUMP.failure_cost + PUMP.preventive_cost,
+    ),
+    Mistake("The mean of the square must also count the seals that survive to T.", survivors=False),
+    Mistake("That is the mean of the square. Subtract the square of the mean.", square_mean=False),
+    items=("the mean", "the variance", "the cost rate"),
+)
 
 
 def _best_age(order_share: float = PUMP.order_cost / 5, more_per_failure: float = 0) -> float:
@@ -45,10 +69,29 @@ def _best_age(order_share: float = PUMP.order_cost / 5, more_per_failure: float 
 
 def _age_with_survival() -> float:
     """The root with 1 − F in place of F. The condition is still a quadratic."""
-    right = (PUMP.order_cost / 5 + PUMP.preventive_cost) / (
-        PUMP.failure_cost - PUMP.preventive_cost
-    )
+    extra_cost = PUMP.failure_cost - PUMP.preventive_cost
+    right = (PUMP.order_cost / 5 + PUMP.preventive_cost) / extra_cost
     return np.roots([-3, 60 + 20 * right, -200 * (1 + right)]).min()
+
+
+EXERCISES[2] = Exercise(
+    _best_age,
+    "The hazard is 1/(10 − T). Multiply out the condition, and take the positive root.",
+    Mistake(
+        "Each seal also bears its share of the order's cost, on the right side.", order_share=0
+    ),
+    Mistake(
+        "Divide the cost of an order among the Q seals that it brings.", order_share=PUMP.order_cost
+    ),
+    Mistake(
+        "Divide by the extra cost of a failure, and not by its whole cost.",
+        more_per_failure=PUMP.preventive_cost,
+    ),
+    Mistake(
+        "The left side subtracts the chance of failure, and not the chance of survival.",
+        _age_with_survival,
+    ),
+)
 
 
 def _poisson_stock(*, operating: int = 1, short: int = 0, whole: float = 1) -> list[float]:
@@ -56,6 +99,17 @@ def _poisson_stock(*, operating: int = 1, short: int = 0, whole: float = 1) -> l
     point = spares.reorder_point(life, math.inf, **PUMP.supply, fleet_size=1) - short
     level = spares.achieved_service(life, math.inf, point, lead_time=PUMP.lead_time)
     return [point - 1 + operating, whole * level]
+
+
+EXERCISES[3] = Exercise(
+    _poisson_stock,
+    "A constant hazard means running to failure, so the demand is Poisson. Its mean is the "
+    "lead time over the mean life.",
+    Mistake("That is the number of spares. R also counts the seal in the pump.", operating=0),
+    Mistake("That comes close to the required level, but it does not reach it.", short=1),
+    Mistake("Give the service level as a share, and not as a percentage.", whole=100),
+    items=("R", "the service level"),
+)
 
 
 def _six_pumps(*, ordering_for: int = 6, all_new: bool = False, operating: int = 0) -> list[float]:
@@ -68,6 +122,24 @@ def _six_pumps(*, ordering_for: int = 6, all_new: bool = False, operating: int =
     sizes = np.arange(1, 50)
     rates = spares.cost_rate(PUMP.life, 6, sizes, **PUMP.costs, fleet_size=ordering_for)
     return [sizes[rates.argmin()], left + operating, levels[left]]
+
+
+EXERCISES[4] = Exercise(
+    _six_pumps,
+    "Minimise the fleet's cost rate over Q. Then add up the chances of the fleet's demand "
+    "until they reach the required level.",
+    Mistake(
+        "That order suits one pump. The fleet uses seals faster, so it orders more.", ordering_for=1
+    ),
+    Mistake(
+        "Only one pump has a new seal when the order goes out. The others are part worn.",
+        all_new=True,
+    ),
+    Mistake(
+        "That is the reorder point R. The spares S leave out the seals in the pumps.", operating=6
+    ),
+    items=("Q", "S", "the service level"),
+)
 
 
 def _charge_for_lateness(*, per_seal: bool = False, safety_stock: bool = True) -> list[float]:
@@ -83,114 +155,17 @@ def _charge_for_lateness(*, per_seal: bool = False, safety_stock: bool = True) -
     return min(options, key=lambda option: option[-1])
 
 
-EXERCISES = {
-    1: Exercise(
-        _by_hand,
-        "The survival function is 1 − t/10. Integrate it up to T for the mean, and then use the "
-        "lesson's formulas for the variance and the cost rate.",
-        items=("the mean", "the variance", "the cost rate"),
-        mistakes=(
-            Mistake(
-                partial(_by_hand, more_stock=0.5),
-                "The shelf never holds all Q seals, since one goes straight into the pump.",
-            ),
-            Mistake(
-                partial(_by_hand, order_cost=4 * PUMP.order_cost),
-                "The cost of an order is shared among all the seals that it brings.",
-            ),
-            Mistake(
-                partial(_by_hand, failure_cost=PUMP.failure_cost + PUMP.preventive_cost),
-                "A failure is paid for in place of a planned change, and not on top of one.",
-            ),
-            Mistake(
-                partial(_by_hand, survivors=False),
-                "The mean of the square must also count the seals that survive to T.",
-            ),
-            Mistake(
-                partial(_by_hand, square_mean=False),
-                "That is the mean of the square. Subtract the square of the mean.",
-            ),
-        ),
+EXERCISES[5] = Exercise(
+    _charge_for_lateness,
+    "An order is late with a chance of one minus the service level. Multiply that by the "
+    "charge, and divide by the mean length of a cycle.",
+    Mistake("The charge falls on each order, and an order lasts for Q lives.", per_seal=True),
+    Mistake(
+        "Use the full cost rate. Without the cost of safety stock, a high R is free.",
+        safety_stock=False,
     ),
-    2: Exercise(
-        _best_age,
-        "The hazard is 1/(10 − T). Multiply out the condition, and take the positive root.",
-        mistakes=(
-            Mistake(
-                partial(_best_age, order_share=0),
-                "Each seal also bears its share of the order's cost, on the right side.",
-            ),
-            Mistake(
-                partial(_best_age, order_share=PUMP.order_cost),
-                "Divide the cost of an order among the Q seals that it brings.",
-            ),
-            Mistake(
-                partial(_best_age, more_per_failure=PUMP.preventive_cost),
-                "Divide by the extra cost of a failure, and not by its whole cost.",
-            ),
-            Mistake(
-                _age_with_survival,
-                "The left side subtracts the chance of failure, and not the chance of survival.",
-            ),
-        ),
-    ),
-    3: Exercise(
-        _poisson_stock,
-        "A constant hazard means running to failure, so the demand is Poisson. Its mean is the "
-        "lead time over the mean life.",
-        items=("R", "the service level"),
-        mistakes=(
-            Mistake(
-                partial(_poisson_stock, operating=0),
-                "That is the number of spares. R also counts the seal in the pump.",
-            ),
-            Mistake(
-                partial(_poisson_stock, short=1),
-                "That comes close to the required level, but it does not reach it.",
-            ),
-            Mistake(
-                partial(_poisson_stock, whole=100),
-                "Give the service level as a share, and not as a percentage.",
-            ),
-        ),
-    ),
-    4: Exercise(
-        _six_pumps,
-        "Minimise the fleet's cost rate over Q. Then add up the chances of the fleet's demand "
-        "until they reach the required level.",
-        items=("Q", "S", "the service level"),
-        mistakes=(
-            Mistake(
-                partial(_six_pumps, ordering_for=1),
-                "That order suits one pump. The fleet uses seals faster, so it orders more.",
-            ),
-            Mistake(
-                partial(_six_pumps, all_new=True),
-                "Only one pump has a new seal when the order goes out. The others are part worn.",
-            ),
-            Mistake(
-                partial(_six_pumps, operating=6),
-                "That is the reorder point R. The spares S leave out the seals in the pumps.",
-            ),
-        ),
-    ),
-    5: Exercise(
-        _charge_for_lateness,
-        "An order is late with a chance of one minus the service level. Multiply that by the "
-        "charge, and divide by the mean length of a cycle.",
-        items=("T", "Q", "R", "the cost rate"),
-        mistakes=(
-            Mistake(
-                partial(_charge_for_lateness, per_seal=True),
-                "The charge falls on each order, and an order lasts for Q lives.",
-            ),
-            Mistake(
-                partial(_charge_for_lateness, safety_stock=False),
-                "Use the full cost rate. Without the cost of safety stock, a high R is free.",
-            ),
-        ),
-    ),
-}
+    items=("T", "Q", "R", "the cost rate"),
+)
 
 
 # The exercises that saved handouts set, on the paper's inputs.

@@ -3,9 +3,10 @@
 They come from `mtlib.schedule`, and so are independent of the code that the lessons show.
 """
 
+import math
 from collections.abc import Callable, Iterable
 from dataclasses import replace
-from functools import cache, partial
+from functools import cache
 from itertools import product
 
 import numpy as np
@@ -18,6 +19,9 @@ from mtlib.papers.moghaddam import MoghaddamCase
 __all__: list[str] = []
 
 
+EXERCISES: dict[int, Exercise] = {}
+
+
 def _machine(rows: list[list[float]], periods: int, downtime_cost: float) -> schedule.Machine:
     costs = ["maintenance_cost", "replacement_cost", "failure_cost"]
     parts = pd.DataFrame(rows, columns=["rate", "shape", "age_kept", *costs])
@@ -28,6 +32,11 @@ def _machine(rows: list[list[float]], periods: int, downtime_cost: float) -> sch
         maintenance_time=0,
         replacement_time=0,
     )
+
+
+def _plans(periods: int) -> list[str]:
+    """Every plan of one component. A job at the end of the last period is of no use."""
+    return ["".join(actions) + "-" for actions in product("-mr", repeat=periods - 1)]
 
 
 # Lesson 1: goals and fronts
@@ -44,6 +53,23 @@ def _failures_counted_twice() -> list[float]:
     return [nothing, replaced, maintained + 5000 * 0.01 * (0.75 * 3) ** 2]
 
 
+EXERCISES[1] = Exercise(
+    _three_plans,
+    "From age x to age y, expect λ(y² − x²) failures. Maintenance leaves the share φ of the "
+    "age, and either action needs a shutdown.",
+    Mistake("A job also needs a shutdown.", shutdown=0),
+    Mistake(
+        "φ is the share of the age that is kept, and not the share that is removed.", age_kept=0.25
+    ),
+    Mistake(
+        "After maintenance the component starts from an age above zero. Subtract the "
+        "failures that are expected up to that age.",
+        _failures_counted_twice,
+    ),
+    items=("no job", "a replacement", "maintenance"),
+)
+
+
 def _dominators(
     sense: tuple[int, ...] = (1, -1, -1), *, strict: bool = False, turned: bool = False
 ) -> np.ndarray:
@@ -57,19 +83,62 @@ def _dominators(
     return beats.sum(axis=1 if turned else 0)
 
 
+EXERCISES[2] = Exercise(
+    _dominators,
+    "Compare each pair. One dominates the other if it is no worse on any of the three "
+    "objectives, and better on at least one.",
+    Mistake("A schedule need not be better on every objective. It may tie on some.", strict=True),
+    Mistake(
+        "Availability counts too. A schedule that is better on it is not dominated.",
+        sense=(1, -1, 0),
+    ),
+    Mistake(
+        "Less is better only for cost. More reliability and more availability are better.",
+        sense=(1, 1, 1),
+    ),
+    Mistake(
+        "You counted the schedules that each one dominates. Count those that dominate it.",
+        turned=True,
+    ),
+    Mistake("A schedule does not dominate itself.", lambda: _dominators() + 1),
+    items=tuple(f"schedule {name}" for name in "ABCDEF"),
+)
+
+
 @cache
 def _line() -> pd.DataFrame:
     """Every schedule of the bottling line, under its two plans."""
     line = _machine([[0.04, 2, 0.5, 400, 1200, 4000], [0.02, 3, 0.5, 200, 500, 2000]], 4, 1000)
-    plans = ["".join(actions) + "-" for actions in product("-mr", repeat=3)]
-    scores = {pair: schedule.evaluate(line, pair) for pair in product(plans, repeat=2)}
+    scores = {pair: schedule.evaluate(line, pair) for pair in product(_plans(4), repeat=2)}
     rows = [[score.cost, score.reliability] for score in scores.values()]
     return pd.DataFrame(rows, pd.MultiIndex.from_tuples(scores), ["cost", "reliability"])
 
 
-def _cheapest_within(cap: float) -> list[float]:
+def _cheapest_within(cap: float = -math.log(0.6)) -> list[float]:
     within = -np.log(_line()["reliability"]) <= cap + 1e-9  # a schedule may lie on the cap
     return [cap, _line()["cost"][within].min()]
+
+
+EXERCISES[3] = Exercise(
+    _cheapest_within,
+    "Solve R = exp(−F) for F. Then find the cheapest schedule with at most that many failures.",
+    Mistake(
+        "1 − R is the chance of at least one failure. The expected number is larger, "
+        "since there may be several.",
+        cap=1 - 0.6,
+    ),
+    Mistake(
+        "The customer's figure is the chance of no failure, and not the chance of one.",
+        cap=-np.log(1 - 0.6),
+    ),
+    Mistake(
+        "That is the cheapest such schedule that a weighted sum finds. A cheaper one lies "
+        "in a dent of the front.",
+        lambda: [-np.log(0.6), _line().loc[("mrm-", "rrr-"), "cost"]],
+    ),
+    tolerance=2e-3,
+    items=("the cap", "the least cost"),
+)
 
 
 def _excess(goals: list[float], *, scaled: bool = True) -> pd.DataFrame:
@@ -93,12 +162,55 @@ def _two_deviations(
     return counted(excess) @ np.array(weights)
 
 
+EXERCISES[4] = Exercise(
+    _two_deviations,
+    "Each schedule misses just one goal. Divide that miss by its objective's range, and "
+    "multiply it by its weight.",
+    Mistake(
+        "Only the unwanted side of a goal counts. Beating a goal costs nothing.",
+        counted=pd.DataFrame.abs,
+    ),
+    Mistake(
+        "A deviation is never negative. Beating one goal does not make up for missing the other.",
+        counted=lambda excess: excess,
+    ),
+    Mistake(
+        "Dollars and probabilities cannot be added. Divide each miss by its range first.",
+        scaled=False,
+    ),
+    Mistake(
+        "The column `weighted` uses the lesson's equal weights. Apply the new ones.",
+        weights=(0.5, 0.5),
+    ),
+    tolerance=5e-3,
+    items=("-r-- -r--", "rrr- rrr-"),
+)
+
+
 def _one_mechanic(jobs: str = "mr", *, each_component: bool = False) -> float:
     """The least deviation with at most one of `jobs` in each quarter, or for each component."""
     deviation = _unwanted(_excess([5000, 0.65])).mean(axis=1)
     letters = np.array([[list(plan) for plan in pair] for pair in deviation.index])
     counts = np.isin(letters, list(jobs)).sum(axis=2 if each_component else 1)
     return deviation[(counts <= 1).all(axis=1)].min()
+
+
+EXERCISES[5] = Exercise(
+    _one_mechanic,
+    "For each quarter, add up m and r over both components, and allow at most one.",
+    Mistake(
+        "That is the answer with no new rule. Sum over both components, use the copy's "
+        "variables, and solve the copy.",
+        jobs="",
+    ),
+    Mistake("Maintenance is a job too.", jobs="r"),
+    Mistake(
+        "You allowed each component one job in the year. Sum over the components, and "
+        "not over the quarters.",
+        each_component=True,
+    ),
+    tolerance=3e-3,
+)
 
 
 # Lesson 2: proofs and prices
@@ -119,14 +231,50 @@ def _labels_kept(fee: float = 100, *, keep_old: bool = False) -> list[float]:
     """The costs of the seal's labels that no other dominates, youngest first."""
     old = [(1, 900), (3, 780), (4, 500)]
     moves = [(1, 0), (0.5, 150 + fee), (0, 400 + fee)]  # the share of the age kept, and the price
-    labels = {(kept * age, cost + price) for age, cost in old for kept, price in moves}
-    best = {a for a in labels if not any(b != a and b[0] <= a[0] and b[1] <= a[1] for b in labels)}
+    labels = {(kept * age, cost + price) for (age, cost), (kept, price) in product(old, moves)}
+
+    def is_beaten(label: tuple[float, float]) -> bool:
+        return any(age <= label[0] and cost <= label[1] for age, cost in labels - {label})
+
+    best = {label for label in labels if not is_beaten(label)}
     return [cost for _, cost in sorted(best.union(old if keep_old else []))]
+
+
+EXERCISES[6] = Exercise(
+    _labels_kept,
+    "Each label can be left alone, maintained or replaced. Sort the nine by age, and keep one "
+    "only if it is cheaper than all before it.",
+    Mistake("Each job pays the fee as well as its own cost.", fee=0),
+    Mistake(
+        "A label that is left alone can be beaten too, by one that has been maintained.",
+        keep_old=True,
+    ),
+    Mistake(
+        "The cheapest label so far need not be the cheapest in the end. A younger one "
+        "will fail less often.",
+        lambda: [min(_labels_kept())],
+    ),
+    Mistake("List them from the youngest to the oldest.", lambda: _labels_kept()[::-1]),
+)
 
 
 def _busy_season(forbidden: Iterable[int] = (6, 7, 8), planned: Iterable[int] = (10,)) -> float:
     year = replace(_press(12), forbidden_periods=forbidden, planned_shutdowns=planned)
     return schedule.optimize(year).cost
+
+
+EXERCISES[7] = Exercise(
+    _busy_season,
+    "Give the press twelve periods, forbid three months, and make the holiday a planned shutdown.",
+    Mistake(
+        "List all three months. Python's range(6, 8) leaves out month 8, and [6, 8] "
+        "leaves out month 7.",
+        forbidden=range(6, 8),
+    ),
+    Mistake("Month 6 is forbidden too.", forbidden=(7, 8)),
+    Mistake("The holiday's shutdown is free. Give it in planned_shutdowns.", planned=()),
+    tolerance=3e-5,
+)
 
 
 def _bound(machine: schedule.Machine, fees: Iterable[float]) -> float:
@@ -143,11 +291,32 @@ def _bound_by_replacement_cost(machine: schedule.Machine) -> float:
     return _bound(machine, machine.downtime_cost * costs / costs.sum())
 
 
+EXERCISES[8] = Exercise(
+    lambda: _bound_by_replacement_cost(_press()),
+    "Call alone for each component, with its own fee in each of the first five months, and "
+    "add up the results.",
+    Mistake(
+        "That is the bound from equal fees. Give each component its own fee.",
+        lambda: _bound(_press(), [1500 / 5] * 5),
+    ),
+    Mistake(
+        "The fees take the place of the shutdown's cost. Do not add that cost as well.",
+        lambda: _bound_by_replacement_cost(_press()) + 1500,
+    ),
+    Mistake(
+        "The five fees together must add up to one shutdown. Otherwise the result is no "
+        "lower bound.",
+        lambda: _bound(_press(), [1500] * 5),
+    ),
+    tolerance=7e-5,
+)
+
+
 @cache
 def _plans_of_the_press() -> tuple[np.ndarray, np.ndarray]:
     """Every plan of one component: the months of its jobs, and its cost for each component."""
     free = replace(_press(), downtime_cost=0)
-    plans = ["".join(actions) + "-" for actions in product("-mr", repeat=5)]
+    plans = _plans(6)
     singles = [replace(free, components=free.components.loc[[i]]) for i in free.components.index]
     costs = [[schedule.evaluate(single, [plan]).cost for single in singles] for plan in plans]
     return np.array([list(plan[:-1]) for plan in plans]) != "-", np.array(costs)
@@ -168,197 +337,18 @@ def _best_price(max_jobs: int = 3, pick: Callable[..., int] = max) -> list[float
     return [price, bound(price)]
 
 
-EXERCISES = {
-    1: Exercise(
-        _three_plans,
-        "From age x to age y, expect λ(y² − x²) failures. Maintenance leaves the share φ of the "
-        "age, and either action needs a shutdown.",
-        items=("no job", "a replacement", "maintenance"),
-        mistakes=(
-            Mistake(partial(_three_plans, shutdown=0), "A job also needs a shutdown."),
-            Mistake(
-                partial(_three_plans, age_kept=0.25),
-                "φ is the share of the age that is kept, and not the share that is removed.",
-            ),
-            Mistake(
-                _failures_counted_twice,
-                "After maintenance the component starts from an age above zero. Subtract the "
-                "failures that are expected up to that age.",
-            ),
-        ),
-    ),
-    2: Exercise(
-        _dominators,
-        "Compare each pair. One dominates the other if it is no worse on any of the three "
-        "objectives, and better on at least one.",
-        items=tuple(f"schedule {name}" for name in "ABCDEF"),
-        mistakes=(
-            Mistake(
-                partial(_dominators, strict=True),
-                "A schedule need not be better on every objective. It may tie on some.",
-            ),
-            Mistake(
-                partial(_dominators, (1, -1, 0)),
-                "Availability counts too. A schedule that is better on it is not dominated.",
-            ),
-            Mistake(
-                partial(_dominators, (1, 1, 1)),
-                "Less is better only for cost. More reliability and more availability are better.",
-            ),
-            Mistake(
-                partial(_dominators, turned=True),
-                "You counted the schedules that each one dominates. Count those that dominate it.",
-            ),
-            Mistake(lambda: _dominators() + 1, "A schedule does not dominate itself."),
-        ),
-    ),
-    3: Exercise(
-        partial(_cheapest_within, -np.log(0.6)),
-        "Solve R = exp(−F) for F. Then find the cheapest schedule with at most that many failures.",
-        tolerance=2e-3,
-        items=("the cap", "the least cost"),
-        mistakes=(
-            Mistake(
-                partial(_cheapest_within, 1 - 0.6),
-                "1 − R is the chance of at least one failure. The expected number is larger, "
-                "since there may be several.",
-            ),
-            Mistake(
-                partial(_cheapest_within, -np.log(1 - 0.6)),
-                "The customer's figure is the chance of no failure, and not the chance of one.",
-            ),
-            Mistake(
-                lambda: [-np.log(0.6), _line().loc[("mrm-", "rrr-"), "cost"]],
-                "That is the cheapest such schedule that a weighted sum finds. A cheaper one lies "
-                "in a dent of the front.",
-            ),
-        ),
-    ),
-    4: Exercise(
-        _two_deviations,
-        "Each schedule misses just one goal. Divide that miss by its objective's range, and "
-        "multiply it by its weight.",
-        tolerance=5e-3,
-        items=("-r-- -r--", "rrr- rrr-"),
-        mistakes=(
-            Mistake(
-                partial(_two_deviations, pd.DataFrame.abs),
-                "Only the unwanted side of a goal counts. Beating a goal costs nothing.",
-            ),
-            Mistake(
-                partial(_two_deviations, lambda excess: excess),
-                "A deviation is never negative. Beating one goal does not make up for missing "
-                "the other.",
-            ),
-            Mistake(
-                partial(_two_deviations, scaled=False),
-                "Dollars and probabilities cannot be added. Divide each miss by its range first.",
-            ),
-            Mistake(
-                partial(_two_deviations, weights=(0.5, 0.5)),
-                "The column `weighted` uses the lesson's equal weights. Apply the new ones.",
-            ),
-        ),
-    ),
-    5: Exercise(
-        _one_mechanic,
-        "For each quarter, add up m and r over both components, and allow at most one.",
-        tolerance=3e-3,
-        mistakes=(
-            Mistake(
-                partial(_one_mechanic, ""),
-                "That is the answer with no new rule. Sum over both components, use the copy's "
-                "variables, and solve the copy.",
-            ),
-            Mistake(partial(_one_mechanic, "r"), "Maintenance is a job too."),
-            Mistake(
-                partial(_one_mechanic, each_component=True),
-                "You allowed each component one job in the year. Sum over the components, and "
-                "not over the quarters.",
-            ),
-        ),
-    ),
-    6: Exercise(
-        _labels_kept,
-        "Each label can be left alone, maintained or replaced. Sort the nine by age, and keep one "
-        "only if it is cheaper than all before it.",
-        mistakes=(
-            Mistake(partial(_labels_kept, fee=0), "Each job pays the fee as well as its own cost."),
-            Mistake(
-                partial(_labels_kept, keep_old=True),
-                "A label that is left alone can be beaten too, by one that has been maintained.",
-            ),
-            Mistake(
-                lambda: [min(_labels_kept())],
-                "The cheapest label so far need not be the cheapest in the end. A younger one "
-                "will fail less often.",
-            ),
-            Mistake(lambda: _labels_kept()[::-1], "List them from the youngest to the oldest."),
-        ),
-    ),
-    7: Exercise(
-        _busy_season,
-        "Give the press twelve periods, forbid three months, and make the holiday a planned "
-        "shutdown.",
-        tolerance=3e-5,
-        mistakes=(
-            Mistake(
-                partial(_busy_season, range(6, 8)),
-                "List all three months. Python's range(6, 8) leaves out month 8, and [6, 8] "
-                "leaves out month 7.",
-            ),
-            Mistake(partial(_busy_season, (7, 8)), "Month 6 is forbidden too."),
-            Mistake(
-                partial(_busy_season, planned=()),
-                "The holiday's shutdown is free. Give it in planned_shutdowns.",
-            ),
-        ),
-    ),
-    8: Exercise(
-        lambda: _bound_by_replacement_cost(_press()),
-        "Call alone for each component, with its own fee in each of the first five months, and "
-        "add up the results.",
-        tolerance=7e-5,
-        mistakes=(
-            Mistake(
-                lambda: _bound(_press(), [1500 / 5] * 5),
-                "That is the bound from equal fees. Give each component its own fee.",
-            ),
-            Mistake(
-                lambda: _bound_by_replacement_cost(_press()) + 1500,
-                "The fees take the place of the shutdown's cost. Do not add that cost as well.",
-            ),
-            Mistake(
-                lambda: _bound(_press(), [1500] * 5),
-                "The five fees together must add up to one shutdown. Otherwise the result is no "
-                "lower bound.",
-            ),
-        ),
-    ),
-    9: Exercise(
-        _best_price,
-        "Compute priced_bound at each price, with the new limit, and take the highest.",
-        tolerance=7e-5,
-        items=("the price", "the bound"),
-        mistakes=(
-            Mistake(
-                partial(_best_price, max_jobs=2),
-                "That is the answer for two jobs. The refund must match the new limit.",
-            ),
-            Mistake(
-                partial(_best_price, pick=min),
-                "Every price gives a lower bound, so the highest bound says the most.",
-            ),
-            Mistake(
-                partial(_best_price, max_jobs=0),
-                "Without the refund at each shutdown, the result is no lower bound.",
-            ),
-        ),
-    ),
-}
+EXERCISES[9] = Exercise(
+    _best_price,
+    "Compute priced_bound at each price, with the new limit, and take the highest.",
+    Mistake("That is the answer for two jobs. The refund must match the new limit.", max_jobs=2),
+    Mistake("Every price gives a lower bound, so the highest bound says the most.", pick=min),
+    Mistake("Without the refund at each shutdown, the result is no lower bound.", max_jobs=0),
+    tolerance=7e-5,
+    items=("the price", "the bound"),
+)
 
 
-# The exercises of editions 1 and 2, which were set on the paper's machine
+# The exercises that saved handouts set, on the paper's inputs.
 
 
 def _dearest_shutdown() -> float:
@@ -381,8 +371,7 @@ def _waiting_for_spares() -> float:
     """By enumeration, with the ranges of the machine that has no such rule."""
     machine = MoghaddamCase(periods=4, period_length=6, downtime_cost=1000).machine
     tiny = replace(machine, components=machine.components.head(2))
-    strings = [(*actions, "-") for actions in product("-mr", repeat=3)]
-    plans = np.array(list(product(strings, repeat=2)))
+    plans = np.array(list(product(map(list, _plans(4)), repeat=2)))
     scores = [schedule.evaluate(tiny, plan) for plan in plans]
     values = np.array([[s.cost, -s.reliability, -s.availability] for s in scores])
     spans = np.ptp(values[values.argmin(axis=0)], axis=0)
