@@ -184,19 +184,5 @@ class RecordsCase(TableCase):
         """The parameters that read the records as they were read, with nothing left to guess."""
         return self._for_table(self._kind, self.reading.parameters()) if self.reading else {}
 
-    def _fitted_with(self, **reading: Any) -> dict[str, Any]:
-        """The fits to the records, or those that other options for reading them would give."""
-        case = self.replace(**self._for_table(self._kind, reading)) if reading else self
-        fitted = getattr(case, "fitted")  # noqa: B009, each paper has its own kind
-        return fitted if isinstance(fitted, dict) else {"": fitted}
-
-    def _fit_warnings(self) -> list[str]:
-        """The reader's warnings and those of each fit, by how far they would move the fit."""
-        from mtlib.papers.ranking import ranked  # SciPy, which reading alone does not need
-
-        if self.records is None:
-            return []
-        return ranked(self.records.attrs["warnings"], self._fitted_with(), self._fitted_with)
-
     def notes(self) -> list[str]:
         return [] if self.records is None else list(self.records.attrs["notes"])

@@ -35,12 +35,14 @@ class Bunch:
 def largest_bunch(log: Log, life: Lifetime, age: float, within: float = math.inf) -> Bunch:
     """The parts in service that reach `age` together, and `within` some time of each other."""
     parts = log.in_service.sort_values("age", ascending=False)
-    ages, within = np.minimum(parts["age"].to_numpy(), age), min(within, TOGETHER * age)
+    within = min(within, TOGETHER * age)
+    ages = np.minimum(parts["age"].to_numpy(), age)
     left = age - ages
-    ends = np.searchsorted(left, left + within, side="right")
-    first = int(np.argmax(ends - np.arange(left.size)))
-    bunch, count = slice(first, ends[first]), int(ends[first] - first)
-    # Any part may be the first of a bunch, and each of the others may follow it closely.
+    # Each part starts a bunch, of those that fall due soon after it.
+    sizes = np.searchsorted(left, left + within, side="right") - np.arange(left.size)
+    first, count = int(sizes.argmax()), int(sizes.max())
+    bunch = slice(first, first + count)
+    # By chance, any part may be the first, and each of the others may follow it closely.
     chance = left.size * special.bdtrc(count - 2, left.size - 1, within / age)
     return Bunch(
         parts=count,
@@ -51,7 +53,7 @@ def largest_bunch(log: Log, life: Lifetime, age: float, within: float = math.inf
     )
 
 
-def silent(log: Log, lives: pd.DataFrame) -> pd.DataFrame:
+def perhaps_scrapped(log: Log, lives: pd.DataFrame) -> pd.DataFrame:
     """The parts in service that are so old that their units may have been scrapped.
 
     They are over twice as old as any part that came out. With no wear at all, that happens to one
@@ -70,10 +72,10 @@ def failures_since(since: pd.Timestamp, lives: pd.DataFrame, life: Lifetime) -> 
 
     Each part is run as it really was: it adds the hazard of the ages that it passed through then.
     """
-    start, end, time, failed = (
-        lives[name].to_numpy() for name in ("start", "end", "time", "failed")
-    )
-    late = end > since.to_datetime64()
-    before = ((since.to_datetime64() - start[late]) / (end - start)[late]).clip(0, 1)
-    hazard = life.logsf(time[late] * before) - life.logsf(time[late])
-    return int(failed[late].sum()), float(hazard.sum())
+    # On arrays this is much quicker than on Series, and a sweep does it for every case.
+    cut = since.to_datetime64()
+    late = lives["end"].to_numpy() > cut
+    start, end, age = (lives[name].to_numpy()[late] for name in ("start", "end", "time"))
+    share_before = ((cut - start) / (end - start)).clip(0, 1)
+    hazard = life.logsf(age * share_before) - life.logsf(age)
+    return int(lives["failed"].to_numpy()[late].sum()), float(hazard.sum())

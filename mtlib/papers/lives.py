@@ -1,7 +1,6 @@
 """Cases about one part that is thrown away when it fails."""
 
 import math
-from abc import abstractmethod
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
@@ -11,9 +10,9 @@ import pandas as pd
 
 from mtlib import fit, lifetime, replacement
 from mtlib.papers import fleet, past
-from mtlib.papers.case import parameter
-from mtlib.papers.records import UNPROVEN, FittedCase, leaves_wear_out_open
-from mtlib.result import Exhibit, Result, readable
+from mtlib.papers.case import parameter, sentences
+from mtlib.papers.records import FittedCase, doubt_of_wear_out
+from mtlib.result import Exhibit, Result
 from mtlib.wording import some_of
 
 __all__: list[str] = []
@@ -23,7 +22,10 @@ FEW = 0.01
 
 
 class LifetimeCase(FittedCase):
-    """A case about a fleet of one kind of part. Each paper sets its own `shape` and `scale`."""
+    """A case about a fleet of one kind of part.
+
+    Each paper declares `shape`, `scale`, `preventive_cost` and `failure_cost`, with its own values.
+    """
 
     fitted_parameters = ("shape", "scale")
 
@@ -72,9 +74,18 @@ class LifetimeCase(FittedCase):
         return self.fleet_size or self.in_service or 1
 
     @property
-    @abstractmethod
+    def _job_costs(self) -> dict[str, float]:
+        return self.pick("preventive_cost", "failure_cost")
+
+    @property
+    def _job_times(self) -> dict[str, float]:
+        """The durations of the two kinds of replacement, if the model has any."""
+        return {}
+
+    @property
     def jobs(self) -> dict[str, float]:
         """The costs of the two kinds of replacement, and any durations, as keyword arguments."""
+        return self._job_costs | self._job_times
 
     def idle(self) -> dict[str, str]:
         no_shape = {} if self.life.dist.numargs else {"shape": "this distribution has none"}
@@ -102,19 +113,20 @@ class LifetimeCase(FittedCase):
 
     # What is said after the advice
 
-    def _caveat(self, result: Any) -> str:
-        said = [self._whose(result), self._saving_on_the_log(result), *self._doubts(result)]
-        return "".join(f" {sentence}" for sentence in said if sentence)
+    def _caveats(self, result: Any) -> list[str]:
+        return [self._which_fleet(result), self._saving_on_the_log(result), *self._doubts(result)]
 
-    def _whose(self, result: Any) -> str:
+    def _which_fleet(self, result: Any) -> str:
         """The fleet that the advice is for, and where its size came from."""
-        count, shared = self.in_service, ", which share one store" * (self.fleet > 1)
-        whose = f"This is for {_parts(self.fleet)} in service{shared}"
-        if self.fleet_size is None and count:
+        whose = f"This is for {_parts(self.fleet)} in service"
+        if self.fleet > 1:
+            whose += ", which share one store"
+        if self.fleet_size:
+            differs = self.in_service not in (0, self.fleet)
+            return sentences(f"{whose}.", f"The log has {self.in_service:,}." if differs else "")
+        if self.in_service:
             return f"{whose}, as at the end of the log; fleet_size sets another number."
-        if self.fleet_size is None:
-            return "" if self.records is None else f"{whose}. If there are more, set fleet_size."
-        return f"{whose}." + f" The log has {count:,}." * (count not in (0, self.fleet))
+        return "" if self.records is None else f"{whose}. If there are more, set fleet_size."
 
     def _saving_on_the_log(self, result: Any) -> str:
         if not (happened := self._happened()):
@@ -133,13 +145,12 @@ class LifetimeCase(FittedCase):
         said, age = [], self._advised_age(result)
         if self.failure_mode is not None:
             said.append("Failures outside failure_mode are left out, though they use spares too.")
-        if math.isfinite(age) and age > 2 * (oldest := self.records["time"].max()):
-            said.append(f"That age is an extrapolation: no record goes past {self.span(oldest)}.")
-        if math.isfinite(age) and leaves_wear_out_open(self.fitted):
-            said.append(UNPROVEN.strip())
+        if math.isfinite(age):
+            said.append(self._extrapolation("That age", age, self.records["time"].max()))
+            said.append(doubt_of_wear_out(self.fitted))
         return said
 
-    # What the records show of the plant, and the model does not see
+    # Warnings of what the records show and the model does not see. Each is blank if all is well.
 
     def warnings(self, result: Any) -> list[str]:
         found = [self._mixed_parts(), self._unknown_fleet(), self._scrapped(), self._missed()]
@@ -147,7 +158,9 @@ class LifetimeCase(FittedCase):
 
     def _mixed_parts(self) -> str:
         names = [] if self.log is None else self.log.events["component"].unique().tolist()
-        chosen = {name.casefold() for cells in (self.where or {}).values() for name in _all(cells)}
+        chosen: set[str] = set()
+        for cells in (self.where or {}).values():
+            chosen.update(map(str.casefold, [cells] if isinstance(cells, str) else cells))
         if len(names) < 2 or chosen >= {name.casefold() for name in names}:
             return ""
         return (
@@ -159,10 +172,11 @@ class LifetimeCase(FittedCase):
     def _unknown_fleet(self) -> str:
         if self.records is None or self.fleet_size or self.in_service:
             return ""
-        why = "the records have no dates to say how many run at once"
-        count = self.records.attrs.get("unit_count", 1)
         if self.log:
-            why, count = "none is in service at the log's end", self.log.events["unit"].nunique()
+            count, why = self.log.events["unit"].nunique(), "none is in service at the log's end"
+        else:
+            count = self.records.attrs.get("unit_count", 1)
+            why = "the records have no dates to say how many run at once"
         if count < 2:
             return ""
         return (
@@ -171,7 +185,7 @@ class LifetimeCase(FittedCase):
         )
 
     def _scrapped(self) -> str:
-        if not self.log or (old := fleet.silent(self.log, self.records)).empty:
+        if not self.log or (old := fleet.perhaps_scrapped(self.log, self.records)).empty:
             return ""
         names = (old["unit"] + " " + old["component"]).str.strip().replace("", "the part")
         return (
@@ -181,25 +195,25 @@ class LifetimeCase(FittedCase):
         )
 
     def _missed(self) -> str:
-        if self.records is None or not self.log or self.log.until is None:
+        if self.records is None or not self._dated_log:
             return ""
-        since = past.start_of_last_part(self.log)
+        since = past.start_of_last_part(self._dated_log)
         seen, expected = fleet.failures_since(since, self.records, self.life)
         if not past.clearly_misses(seen, expected):
             return ""
         return (
-            f"The fitted life does not describe the end of the log. Since {since:%Y-%m-%d} there "
-            f"were {seen:,} failures, where it expects {readable(expected, 3)}. If the parts, "
+            "The fitted life does not describe the end of the log. "
+            f"{past.miss_in_words(since, seen, expected)}. If the parts, "
             "their duty or the way of recording changed, keep only the rows since the change."
         )
 
     def _due_together(
         self, result: Any, covered: float = math.inf, within: float = math.inf
     ) -> str:
-        """A sentence on parts that fall due together, by no chance or beyond what is `covered`."""
-        if self.in_service < 2 or math.isinf(age := self._advised_age(result)):
+        """A warning if more parts fall due `within` a time than is usual, or is `covered`."""
+        age = self._advised_age(result)
+        if not self.log or self.in_service < 2 or math.isinf(age):
             return ""
-        assert self.log
         bunch = fleet.largest_bunch(self.log, self.life, age, within)
         if not (bunch.rare or bunch.survivors > covered):
             return ""
@@ -220,15 +234,15 @@ class LifetimeCase(FittedCase):
 
     def _year(self) -> float:
         """The age that a part gains in a year, or nan if that is not known."""
-        if self.log and self.log.until is not None and self.in_service:
-            return past.age_in_a_year(self.log)
+        if self._running_log:
+            return past.age_in_a_year(self._running_log)
         return self._length_if_known("year") or math.nan
 
     def _happened(self) -> past.Yearly | None:
         """A year of the fleet at the log's rates, if there is a dated log."""
-        if self.records is None or not self.log or self.log.until is None:
+        if self.records is None or not (log := self._dated_log):
             return None
-        counted = past.Past.of(self.log.events, self.log.until)
+        counted = past.Past.of(log.events, log.until)
         if self.failure_mode is not None:  # as under the advice, the other modes are left out
             counted = replace(counted, failures=int(self.records["failed"].sum()))
         if not (counted.years > 0 and self._year() > 0):
@@ -238,8 +252,8 @@ class LifetimeCase(FittedCase):
 
     def _expected(self, age: float, span: float) -> past.Yearly:
         """What the fleet can expect in a span of time, in the long run."""
-        times = {name: value for name, value in self.jobs.items() if name.endswith("_time")}
-        jobs = self.fleet * span / float(replacement.cycle_length(self.life, age, **times))
+        cycle = float(replacement.cycle_length(self.life, age, **self._job_times))
+        jobs = self.fleet * span / cycle
         failures, planned = jobs * float(self.life.cdf(age)), jobs * float(self.life.sf(age))
         cost = failures * self.jobs["failure_cost"] + planned * self.jobs["preventive_cost"]
         return past.Yearly(failures, planned, cost)
@@ -247,16 +261,15 @@ class LifetimeCase(FittedCase):
     def plant_tables(self, result: Any) -> list[Exhibit]:
         age, year = self._advised_age(result), self._year()
         span, per = (year, "") if year > 0 else (1, self.clock)
-        rows = {
-            "as in the log": self._happened(),
-            "this advice": self._expected(age, span),
-            "run to failure": self._expected(math.inf, span),
-        }
+        happened = self._happened()
+        rows = {"as in the log": happened} if happened else {}
+        rows["this advice"] = self._expected(age, span)
+        rows["run to failure"] = self._expected(math.inf, span)
         caption = (
             f"The replacements of {_parts(self.fleet)} in service, and their cost at your prices. "
             "A policy's figures are long-run averages. Ordering and holding spares are left out."
         )
-        exhibits = [past.comparison(caption, {k: row for k, row in rows.items() if row}, per)]
+        exhibits = [past.comparison(caption, rows, per)]
         if self.log and self.in_service:
             order = "The overdue come first." if math.isfinite(age) else "None falls due."
             caption = f"Each part in service, with its age ({self.clock}) at the log's end. {order}"
@@ -266,7 +279,3 @@ class LifetimeCase(FittedCase):
 
 def _parts(count: int) -> str:
     return "one part" if count == 1 else f"{count:,} parts"
-
-
-def _all(cells: str | tuple[str, ...]) -> tuple[str, ...]:
-    return (cells,) if isinstance(cells, str) else cells

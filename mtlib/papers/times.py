@@ -20,6 +20,7 @@ _AMOUNT = re.compile(
 
 
 def _amount(item: Any) -> re.Match[str] | None:
+    """The parts of text such as ``6 weeks``, or None for anything else."""
     found = _AMOUNT.fullmatch(item.strip()) if isinstance(item, str) else None
     return found if found and is_unit(found["unit"].lower()) else None
 
@@ -43,10 +44,11 @@ def converted(value: Any, declared: str, length: Callable[[str], float]) -> Any:
     items = _items(value)
     amounts = list(map(_amount, items))
     if not all(amounts):
-        if any(amounts[:-1]) or amounts[-1] is None:
+        *earlier, last = amounts
+        if any(earlier) or last is None:
             raise ValueError("names a unit for only some of its values: give each one its unit")
-        unit = amounts[-1].string[amounts[-1].end("number") :]
-        amounts[:-1] = (_amount(f"{item}{unit}") for item in items[:-1])
+        unit = last.string[last.end("number") :]
+        amounts = [*(_amount(f"{item}{unit}") for item in items[:-1]), last]
     numbers = [_number(amount, declared, length) for amount in amounts]
     if isinstance(value, dict):
         return dict(zip(value, numbers, strict=True))
@@ -54,6 +56,7 @@ def converted(value: Any, declared: str, length: Callable[[str], float]) -> Any:
 
 
 def _number(amount: re.Match[str] | None, declared: str, length: Callable[[str], float]) -> float:
+    """One amount in the unit that is wanted. A rate must say ``per``, and a time must not."""
     example = '"7.30 per year"' if declared == RATE else '"6 weeks"'
     problem = ValueError(f"must be a number, or be written as {example}")
     if amount is None or bool(amount["per"]) != (declared == RATE):

@@ -12,13 +12,14 @@ import yaml
 from mtlib.errors import InputError
 from mtlib.tables.numbers import Numbers, written
 
-_NEXT_PAIR = re.compile(r"[,;](?=[^,;=]+=)")  # so that a value may hold a comma
+#: A comma or a semicolon ends a pair only if ``name=`` follows, so a value may hold one.
+_NEXT_PAIR = re.compile(r"[,;](?=[^,;=]+=)")
 
 
 class Kinds(NamedTuple):
     """The types that a parameter may have, and whether it is or holds numbers."""
 
-    whole: frozenset[type]
+    types: frozenset[type]
     numeric: bool
 
 
@@ -26,20 +27,24 @@ class Kinds(NamedTuple):
 def kinds(annotation: Any) -> Kinds:
     """The kinds of value that an annotation such as ``float | dict[int, float]`` allows."""
     options = get_args(annotation) if get_origin(annotation) in (Union, UnionType) else [annotation]
-    leaves = {leaf for option in options for leaf in get_args(option) or [option]}
-    return Kinds(frozenset(get_origin(o) or o for o in options), bool(leaves & {int, float}))
+    types: set[type] = set()
+    leaves: set[type] = set()
+    for option in options:
+        types.add(get_origin(option) or option)  # dict, of dict[int, float]
+        leaves.update(get_args(option) or [option])  # int and float
+    return Kinds(frozenset(types), numeric=bool(leaves & {int, float}))
 
 
 def read(value: Any, allowed: Kinds, percentages: bool) -> Any:
     """A value in a form that its type can judge: text becomes a list, a mapping or a number."""
-    if isinstance(value, bool) and bool not in allowed.whole:
+    if isinstance(value, bool) and bool not in allowed.types:
         raise ValueError(f"cannot be {str(value).lower()}")
     value = split(value, allowed)
-    if isinstance(value, str | Path) and Path in allowed.whole:
+    if isinstance(value, str | Path) and Path in allowed.types:
         return Path(value).expanduser().absolute()
     if isinstance(value, date):
         return value.isoformat()
-    if isinstance(value, int | float) and allowed.whole == {tuple}:
+    if isinstance(value, int | float) and allowed.types == {tuple}:
         value = [value]
     return numbers(value, percentages) if allowed.numeric else value
 
@@ -48,7 +53,7 @@ def split(text: Any, allowed: Kinds) -> Any:
     """Text as nothing, a list or a mapping, if that is what it writes and the type allows."""
     if not isinstance(text, str):
         return text
-    types = allowed.whole
+    types = allowed.types
     blank = text.strip().lower() in ("", "none", "null", "~")
     if blank and NoneType in types:
         return None

@@ -26,7 +26,7 @@ from mtlib.papers import guo
 
 
 def misses(case):
-    return bool(case._misses())
+    return bool(case._missed())
 
 
 def sample(path, failures, seed):

@@ -9,7 +9,7 @@ import pandas as pd
 
 from mtlib import resources, tables
 from mtlib.errors import InputError, one_of
-from mtlib.papers.case import parameter
+from mtlib.papers.case import TIME_LIMIT, parameter
 from mtlib.papers.files import TableCase
 from mtlib.papers.ghayebloo import advice
 from mtlib.resources import Aims, Plan, Plant
@@ -20,8 +20,9 @@ from mtlib.tables.units import usual_name
 
 _Unit = Literal["second", "minute", "hour", "day"]
 _TIMES = ["inspection_time", "service_time", "test_time", "mttr"]
-_BRIEF = 10.0  # seconds for the search that only explains a missed goal
-_YEAR = 365 * MINUTES["day"]
+#: The seconds for the search that only explains a missed goal.
+_BRIEF = 10.0
+_YEAR_IN_MINUTES = 365 * MINUTES["day"]
 
 
 class GhayeblooCase(TableCase):
@@ -69,9 +70,7 @@ class GhayeblooCase(TableCase):
         since=2,
         gt=0,
     )
-    time_limit: float = parameter(
-        60, "The longest that a search may take", "seconds", setting=True, gt=0
-    )
+    time_limit: float = TIME_LIMIT
 
     @cached_property
     def _tables(self) -> dict[str, pd.DataFrame]:
@@ -113,7 +112,7 @@ class GhayeblooCase(TableCase):
         return Plant(
             machines,
             *stocks,
-            operating_time=self.operating_time or _YEAR / MINUTES[self.time_unit],
+            operating_time=self.operating_time or _YEAR_IN_MINUTES / MINUTES[self.time_unit],
             **self.pick("time_unit", "labour_unit", "measure", *settings),
         )
 
@@ -128,10 +127,10 @@ class GhayeblooCase(TableCase):
         )
 
     def notes(self) -> list[str]:
-        notes = [note for table in self._tables.values() for note in table.attrs["notes"]]
-        return (
-            notes if self.machines else ["No machines were given: these are the paper's.", *notes]
-        )
+        notes = [] if self.machines else ["No machines were given: these are the paper's."]
+        for table in self._tables.values():
+            notes += table.attrs["notes"]
+        return notes
 
     def idle(self) -> dict[str, str]:
         machines, reasons = self.plant.machines, super().idle()
@@ -147,27 +146,31 @@ class GhayeblooCase(TableCase):
             reasons["structure"] = "there is only one machine"
         return reasons
 
-    def _unlabelled(self, columns: list[tuple[str, str]]) -> bool:
-        """Whether any of these tables' columns has a heading that names no unit."""
-        return any(
-            column in self._tables.get(table, ())
-            and column not in self._tables[table].attrs["units"]
-            for table, column in columns
-        )
+    def _names_no_unit(self, table: str, columns: list[str]) -> bool:
+        """Whether a table has one of these columns under a heading that names no unit."""
+        if (frame := self._tables.get(table)) is None:
+            return False
+        return any(name in frame and name not in frame.attrs["units"] for name in columns)
 
     def defaults(self) -> list[str]:
         """The paper's tables count, and its units only where no heading names another."""
-        times = [("machines", name) for name in _TIMES] + [("faults", "repair_time")]
         needed = {
-            "time_unit": self._unlabelled(times)
-            or (self.measure == "uptime" and self.operating_time and not self._stated),
-            "labour_unit": self._unlabelled([("machines", "max_labour")]) or self.labour_cost,
+            "time_unit": self._names_no_unit("machines", _TIMES)
+            or self._names_no_unit("faults", ["repair_time"])
+            or self._has_bare_operating_time,
+            "labour_unit": self._names_no_unit("machines", ["max_labour"]) or self.labour_cost > 0,
         }
         names = [name for name in super().defaults() if needed.get(name, True)]
         return [name for name in self._tables if name not in self.files] + names
 
+    @property
+    def _has_bare_operating_time(self) -> bool:
+        """Whether the plan uses an `operating_time` that was given with no unit."""
+        is_used = self.measure == "uptime" and self.operating_time is not None
+        return is_used and "operating_time" not in self._with_unit
+
     def check(self) -> None:
-        _ = self.aims
+        _ = self.aims  # raises if the goals are not valid
         require_feasible(self.plant)
 
     def solve(self) -> Plan:
@@ -196,17 +199,14 @@ class GhayeblooCase(TableCase):
                 "No operating_time is given, so each machine is taken to be wanted day and night "
                 "for a year. If it is wanted for less, its uptime is lower."
             )
-        elif self.measure == "uptime" and self.operating_time and not self._knows_the_unit:
+        elif self._has_bare_operating_time and "time_unit" not in self.model_fields_set:
+            assert self.operating_time
             found.append(
                 f"operating_time names no unit, so it is taken in {self.time_unit}s, which is "
                 f"{readable(self.operating_time * MINUTES[self.time_unit] / 60, 4)} hours. "
                 f'For another unit, write it as in "{self.operating_time:g} hours".'
             )
         return found
-
-    @property
-    def _knows_the_unit(self) -> bool:
-        return "operating_time" in self._stated or "time_unit" in self.model_fields_set
 
 
 #: The name by which the notebooks and `mtlib.papers.case_class` know it.

@@ -2,6 +2,8 @@
 
 import math
 
+from mtlib.goals import Goal
+from mtlib.papers.case import sentences
 from mtlib.resources import Aims, Plan, Plant
 from mtlib.resources.plant import ACTIVITIES
 from mtlib.result import readable
@@ -11,12 +13,15 @@ __all__: list[str] = []
 
 #: A search that ends by itself has proven this gap.
 GAP = 1e-3
+#: Labour is called idle if there is this many times as much of it as there is work.
+_IDLE = 1.01
 
 
 def _share(value: float, against: float = 1) -> str:
     """A share, with enough digits to tell it from another."""
     apart = min(abs(against - value) or 1, abs(1 - value) or 1)
-    return f"{value:.{min(11, max(4, 2 - math.floor(math.log10(apart))))}g}"
+    digits = min(11, max(4, 2 - math.floor(math.log10(apart))))
+    return f"{value:.{digits}g}"
 
 
 def advice(plant: Plant, aims: Aims, plan: Plan, without_floor: Plan | None) -> str:
@@ -24,6 +29,11 @@ def advice(plant: Plant, aims: Aims, plan: Plan, without_floor: Plan | None) -> 
 
     `without_floor` is a plan with a `min_share` of 0 that meets the goals which this one misses.
     """
+    return sentences(_provision(plant, plan), _verdict(plant, aims, plan, without_floor))
+
+
+def _provision(plant: Plant, plan: Plan) -> str:
+    """What to provide, and what that costs and achieves."""
     counts = plan.machines[[*ACTIVITIES, "reserves"]].sum()
     reserves = f" and {counts['reserves']:,} reserve systems" if counts["reserves"] else ""
     reached = f"availability index is {_share(plan.availability)}"
@@ -32,40 +42,44 @@ def advice(plant: Plant, aims: Aims, plan: Plan, without_floor: Plan | None) -> 
             f"uptime is {_share(plan.availability)} of "
             f"{readable(plant.operating_time)} {plant.time_unit}s"
         )
-    text = (
+    return (
         f"Plan {counts['inspections']:,} inspections, {counts['services']:,} services and "
         f"{counts['tests']:,} tests, with {readable(plan.labour, 4)} {plant.labour_unit}s of "
         f"labour, and hold {int(plan.spare_parts['stock'].sum()):,} spare parts{reserves}. "
-        f"That costs {readable(plan.cost)}, and the plant's {reached}. "
+        f"That costs {readable(plan.cost)}, and the plant's {reached}."
     )
+
+
+def _verdict(plant: Plant, aims: Aims, plan: Plan, without_floor: Plan | None) -> str:
+    """Whether the plan meets the goals, what keeps it from them, and what is proven."""
+    missed = aims.missed(plan)
+    misses = "; ".join(_miss(name, goal) for name, goal in missed.items())
     proof = f" (proven to within {readable(100 * plan.gap, 2)}%)" if plan.gap else ""
-    misses = [
-        f"availability reaches {_share(goal.expression, goal.target)} against a goal of "
-        f"{readable(goal.target, 11)}"
-        if name == "availability"
-        else f"{name.replace('_', ' ').replace('pm', 'PM')} reaches {readable(goal.expression)} "
-        f"against a goal of {readable(goal.target)}"
-        for name, goal in aims.missed(plan).items()
-    ]
     if without_floor:
-        return text + (
+        return (
             f"The floor, min_share ({readable(plant.min_share)}), keeps it from the goals: "
-            f"{'; '.join(misses)}. With min_share 0 every goal is met, at a cost of "
+            f"{misses}. With min_share 0 every goal is met, at a cost of "
             f"{readable(without_floor.cost)}."
         )
+    if plan.gap > GAP and missed:
+        return f"It is the closest to the goals that was found: {misses}."
     if plan.gap > GAP:
-        return text + (
-            f"It is the closest to the goals that was found: {'; '.join(misses)}."
-            if misses
-            else "It is the cheapest that was found to meet the goals."
+        return "It is the cheapest that was found to meet the goals."
+    if missed:
+        return (
+            f"The goals cannot all be met. This plan comes closest{proof}: {misses}. "
+            f"Ease {listing([f'{name}_goal' for name in missed])}, or raise the machines' maxima."
         )
-    if misses:
-        return text + (
-            f"The goals cannot all be met. This plan comes closest{proof}: {'; '.join(misses)}. "
-            f"Ease {listing([f'{name}_goal' for name in aims.missed(plan)])}, or raise the "
-            "machines' maxima."
-        )
-    return text + f"No cheaper plan meets the goals{proof}."
+    return f"No cheaper plan meets the goals{proof}."
+
+
+def _miss(name: str, goal: Goal) -> str:
+    """What a plan reaches, beside a goal that it misses."""
+    reached, target = readable(goal.expression), readable(goal.target)
+    if name == "availability":
+        reached, target = _share(goal.expression, goal.target), readable(goal.target, 11)
+    label = name.replace("_", " ").replace("pm", "PM")
+    return f"{label} reaches {reached} against a goal of {target}"
 
 
 def warnings(plant: Plant, plan: Plan) -> list[str]:
@@ -78,7 +92,7 @@ def warnings(plant: Plant, plan: Plan) -> list[str]:
             f"{readable(100 * plan.gap, 2)}% less. A longer time_limit may find it."
         )
     if plant.measure == "index":
-        found.append(_index(plant, plan))
+        found.append(_what_the_index_is(plant, plan))
     elif not plant.spare_parts.empty:
         found.append(
             "Uptime assumes that no repair waits for a part, so spare parts are held at the least "
@@ -87,13 +101,13 @@ def warnings(plant: Plant, plan: Plan) -> list[str]:
     return found if plan.gap > GAP else found + _floors(plant, plan)
 
 
-def _index(plant: Plant, plan: Plan) -> str:
+def _what_the_index_is(plant: Plant, plan: Plan) -> str:
     text = (
         "The paper's index scores how well each machine is provided for. It is not a share of "
         "time, and does not depend on how often a machine fails or how long a repair takes."
     )
     work, unit = plan.machines["workload"].sum(), f"{plant.labour_unit}s"
-    if plan.labour > 1.01 * work:
+    if plan.labour > _IDLE * work:
         text += (
             f" It rewards idle labour: the plan holds {readable(plan.labour, 4)} {unit} for "
             f"{readable(work, 3)} {unit} of work."

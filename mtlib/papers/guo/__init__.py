@@ -4,6 +4,7 @@ import math
 from dataclasses import fields, replace
 from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,13 +12,14 @@ import pandas as pd
 from mtlib import fit, imperfect_pm
 from mtlib.imperfect_pm import Equipment, Plan
 from mtlib.papers import past, records
-from mtlib.papers.case import parameter
+from mtlib.papers.case import parameter, sentences
 from mtlib.papers.guo import advice, plant
 from mtlib.papers.repairs import RepairsCase, current
 from mtlib.result import Exhibit, readable
 
 _NO_WEAR = "the equipment does not wear out"
-_WHOLE_LIVES = "as in the log, over whole lives"
+#: A fit that also estimates a PM's effect has three parameters, so its region needs more points.
+_PLAUSIBLE_FITS_WITH_EFFECT = 34
 
 
 class GuoCase(RepairsCase):
@@ -59,10 +61,6 @@ class GuoCase(RepairsCase):
         rule = self._as_given.pm_rule(estimate="count_effect" not in self.model_fields_set)
         return fit.from_repairs(self.records, pm=rule, fixed_shape=self.fixed_shape)
 
-    @property
-    def _fits(self) -> dict[str, fit.PowerLawFit]:
-        return {"": self.fitted} if self.fitted else {}
-
     @cached_property
     def equipment(self) -> Equipment:
         """The model's data."""
@@ -75,17 +73,25 @@ class GuoCase(RepairsCase):
         """The advised plan. If the model's optimum is another, it is in the fields ``model_…``."""
         return self._plan(self.equipment)
 
-    def _plan(self, e: Equipment) -> Plan:
-        best = imperfect_pm.optimal_plan(**vars(e), **self.pick("min_availability", "unequal"))
-        if e.shape < 1:
-            return advice.over_span(e, best, self._length_if_known("year"))
-        return advice.without_reward(e, best, self.min_availability) if e.wears_out else best
+    def _plan(self, equipment: Equipment) -> Plan:
+        best = imperfect_pm.optimal_plan(**vars(equipment), **self._terms)
+        if equipment.shape < 1:
+            return advice.over_span(equipment, best, self._length_if_known("year"))
+        if not equipment.wears_out:
+            return best
+        return advice.without_reward(equipment, best, self.min_availability)
+
+    @property
+    def _terms(self) -> dict[str, Any]:
+        return self.pick("min_availability", "unequal")
 
     @property
     def _plausible_count(self) -> int:
-        """A region of three parameters needs more points, and each plan takes a moment."""
+        """Plans with unequal intervals are slow to find, so they keep the usual number."""
         doubted = isinstance(self.fitted, fit.PMFit) and self.fitted.effect_source != "given"
-        return 34 if doubted and not self.unequal else 12
+        if doubted and not self.unequal:
+            return _PLAUSIBLE_FITS_WITH_EFFECT
+        return records.PLAUSIBLE_FITS
 
     @cached_property
     def _plausible(self) -> list[Equipment]:
@@ -102,11 +108,12 @@ class GuoCase(RepairsCase):
 
     def idle(self) -> dict[str, str]:
         reasons = super().idle()
-        if self.records is None and not self.equipment.wears_out:
+        plans_nothing = self.records is None and not self.equipment.wears_out
+        if plans_nothing:
             planned = ["pm_fixed_cost", "pm_cost_step", "pm_fixed_time", "pm_time_step"]
             planned += ["replacement_cost", "cost_effect", "count_effect", "unequal"]
             reasons |= dict.fromkeys(planned, _NO_WEAR)
-        pm_takes_time = (self.pm_fixed_time or self.pm_time_step) and "unequal" not in reasons
+        pm_takes_time = (self.pm_fixed_time or self.pm_time_step) and not plans_nothing
         if not self.repair_time and not pm_takes_time:
             reasons |= dict.fromkeys(["downtime_cost", "min_availability"], "no job takes time")
         if not self.count_effect:
@@ -122,8 +129,8 @@ class GuoCase(RepairsCase):
         if math.isinf(result.interval):
             return own
         most = min(2 * result.intervals_per_cycle + 5, imperfect_pm.MAX_INTERVALS)
-        terms = self.pick("min_availability", "unequal")
-        table = imperfect_pm.plans_by_count(advice.priced(self.equipment, result), most, **terms)
+        priced = advice.priced(self.equipment, result)
+        table = imperfect_pm.plans_by_count(priced, most, **self._terms)
         return pd.concat([own, table]).groupby("intervals_per_cycle", as_index=False).first()
 
     def stops(self, result: Plan) -> pd.DataFrame:
@@ -143,7 +150,7 @@ class GuoCase(RepairsCase):
         """From a log: each unit's next stop, and a year as it was beside one under the advice."""
         tables = []
         if self.log and len(self.log.in_service) and math.isfinite(result.interval):
-            ages = current(self._effective_ages(""), self.log)
+            ages = current(self._effective_ages[""], self.log)
             caption = (
                 f"Each unit's next stop, the overdue first. Ages are in {self.clock}s. A unit is "
                 "replaced once it has had the plan's PMs, or is too worn for another to pay."
@@ -160,17 +167,9 @@ class GuoCase(RepairsCase):
         return tables
 
     def _years(self, result: Plan) -> dict[str, past.Yearly]:
-        """A log of young units looks cheap, so its PMs are then costed over whole lives too."""
-        if (log := self._dated) is None:
+        if not self._running_log:
             return {}
-        e = self.equipment
-        happened, advised = plant.happened(e, log), plant.expected(e, result.lengths(), log)
-        years = {"in the log": happened}
-        replaced = past.Past.of(log.events, log.until).installed
-        if math.isfinite(result.interval) and (happened.cost < advised.cost or not replaced):
-            usual = plant.usual_cycle(e, self._effective_ages(""))
-            years[_WHOLE_LIVES] = plant.expected(e, usual, log)
-        return years | {"advised": advised}
+        return plant.years(self.equipment, result, self._running_log, self._effective_ages[""])
 
     def _advice(self, result: Plan) -> str:
         outcome = advice.outcome(result.cost_rate, result.availability, self.clock)
@@ -185,72 +184,57 @@ class GuoCase(RepairsCase):
                 "Run to failure: repair each failure and plan no maintenance, which saves nothing "
                 f"here, whatever a PM or a replacement costs. {costs}"
             )
-        sentences = [advice.action(result, self.span), f"That costs {outcome}."]
+        said = [advice.action(result, self.span), f"That costs {outcome}."]
         if isinstance(result, advice.Overruled):
-            sentences.append(
+            said.append(
                 "It takes downtime to cost as much as running, "
                 f"{readable(result.downtime_price)} per {self.clock}: see the warning."
             )
         if self._floor_binds(result):
-            sentences.append("The floor on availability binds: lowering it would save money.")
-        return " ".join(filter(None, [*sentences, advice.proof(result), self._saving(result)]))
+            said.append("The floor on availability binds: lowering it would save money.")
+        if years := self._years(result):
+            saving = plant.saving(years)
+        else:
+            saving = advice.doing_less(self.equipment, result, self.clock)
+        return sentences(*said, advice.proof(result), saving)
 
     def _floor_binds(self, result: Plan) -> bool:
         """A floor does not count if it binds only because the model rewards standing still."""
         if result.availability == 1 or not math.isclose(result.availability, self.min_availability):
             return False
-        e = advice.priced(self.equipment, result)
-        fair = imperfect_pm.break_even(e, result, self.min_availability)[1]
+        priced = advice.priced(self.equipment, result)
+        _, fair = imperfect_pm.break_even(priced, result, self.min_availability)
         return math.isclose(fair.availability, self.min_availability)
 
-    def _saving(self, result: Plan) -> str:
-        """The plan's cost beside that of the log, or else that of doing less."""
-        if not (years := self._years(result)):
-            return advice.doing_less(self.equipment, result, self.clock)
-        happened, advised = years["in the log"], years["advised"]
-        if (usual := years.get(_WHOLE_LIVES)) is None:
-            return past.saving(happened, advised)
-        gain = usual.cost - advised.cost
-        return (
-            f"At your prices, the log cost {readable(happened.cost, 4)} a year, but it does not "
-            "yet pay for the units that are wearing out. Over their whole lives, going on as in "
-            f"the log would cost {readable(usual.cost, 4)}, if they were replaced at the best "
-            f"time. Under this advice, expect {readable(advised.cost, 4)}, which is "
-            f"{readable(abs(gain), 4)} {'less' if gain >= 0 else 'more'}."
-        )
-
-    def _caveat(self, result: Plan) -> str:
+    def _caveats(self, result: Plan) -> list[str]:
         if not self.fitted or math.isinf(result.interval):
-            return ""
-        said, pms = "", result.intervals_per_cycle - 1
+            return []
+        said = []
         if isinstance(self.fitted, fit.PMFit):
-            said = f" {self.fitted.effect_in_words()}"
-            ages = self._effective_ages("")
-            most = int(ages["planned"].groupby(ages.get("unit", 0 * ages["age"])).sum().max())
-            if pms > 2 * most:
-                said += f" What later PMs do is an extrapolation: no unit had more than {most}."
+            said.append(self.fitted.effect_in_words())
+            most = plant.most_pms(self._effective_ages[""])
+            if result.intervals_per_cycle - 1 > records.EXTRAPOLATION * most:
+                said.append(f"What later PMs do is an extrapolation: no unit had more than {most}.")
         elif "count_effect" not in self.model_fields_set:
-            said = " The records hold no PM, so a PM is taken to do what it does in the paper."
-        oldest = float(self.fitted.lives.age.max())
-        if self.stops(result)["effective_age"].max() > 2 * oldest:
-            said += f" The plan is an extrapolation: no record goes past {self.span(oldest)}."
-        return said + records.UNPROVEN * records.leaves_wear_out_open(self.fitted)
+            said.append("The records hold no PM, so a PM is taken to do what it does in the paper.")
+        reached = self.stops(result)["effective_age"].max()
+        said.append(self._extrapolation("The plan", reached, float(self.fitted.lives.age.max())))
+        return [*said, records.doubt_of_wear_out(self.fitted)]
 
     def warnings(self, result: Plan) -> list[str]:
         # The advice to run to failure says itself that the planned jobs play no part.
         found = [text for text in super().warnings(result) if not text.endswith(f"{_NO_WEAR}.")]
-        e, pms = self.equipment, result.intervals_per_cycle - 1
         if isinstance(result, advice.Overruled):
             model = advice.outcome(result.model_cost_rate, result.model_availability, self.clock)
             found.append(
-                f"downtime_cost ({readable(e.downtime_cost)}) is below the cost rate, so the model "
-                "gains by keeping the equipment stopped. Its optimum "
+                f"downtime_cost ({readable(self.downtime_cost)}) is below the cost rate, so the "
+                "model gains by keeping the equipment stopped. Its optimum "
                 f"(N = {result.model_intervals_per_cycle:,}, at {model}) is not advised. The "
                 "results, tables and figures have the best plan at a downtime_cost of "
                 f"{readable(result.downtime_price)}, which ends the gain. Run again with what a "
                 "stop really loses."
             )
-        elif result.interval < e.repair_time:
+        elif result.interval < self.repair_time:
             found.append(
                 "The interval is shorter than one repair. The model lets a replacement take no "
                 "time, so check repair_time, min_availability and their units."
@@ -262,7 +246,9 @@ class GuoCase(RepairsCase):
                 f"min_availability is met only later: the first {self.span(result.span)} fall "
                 "short of it, and no maintenance would help."
             )
-        if pms and e.count_effect and e.cost_effect * e.pm_cost(pms) > e.replacement_cost:
+        pms = result.intervals_per_cycle - 1
+        last_effort = self.cost_effect * self.equipment.pm_cost(pms)
+        if pms and self.equipment.count_effect and last_effort > self.replacement_cost:
             found.append(
                 "cost_effect times the cost of the last PM exceeds replacement_cost, so it "
                 "would take back more than its interval. Such a PM is taken to undo just that."

@@ -12,6 +12,10 @@ __all__: list[str] = []
 
 #: The least loss of availability that is worth another plan: through extra PMs, and otherwise.
 _NOTABLE_BY_PM, _NOTABLE = 0.001, 0.01
+#: The span over which running to failure is costed: in years, or else in characteristic lives.
+_SPAN_YEARS, _SPAN_LIVES = 10, 100
+#: Of more intervals than this, a sentence lists only the first three and the last.
+_MOST_LISTED = 20
 
 
 @dataclass(frozen=True)
@@ -76,19 +80,23 @@ def priced(equipment: Equipment, plan: Plan) -> Equipment:
     return equipment
 
 
-def over_span(e: Equipment, best: Plan, year: float | None) -> RunToFailure:
+def over_span(equipment: Equipment, best: Plan, year: float | None) -> RunToFailure:
     """Running to failure, with the figures of a span in place of those of the long run.
 
-    The span is ten years. If time is not the calendar's, it is about 100 characteristic lives.
+    `year` is the length of a year, if time is the calendar's.
     """
-    digits = min(max(-math.log10(e.rate) / e.shape, -100), 100)
-    span = 10 * year if year else float(f"{100 * 10**digits:.1g}")
-    rate = e.rate * span ** (e.shape - 1)
+    if year:
+        span = _SPAN_YEARS * year
+    else:
+        log_life = -math.log10(equipment.rate) / equipment.shape
+        life = 10 ** min(max(log_life, -100), 100)  # it could overflow
+        span = float(f"{_SPAN_LIVES * life:.1g}")
+    rate = equipment.rate * span ** (equipment.shape - 1)
     return RunToFailure(
         interval=best.interval,
         intervals_per_cycle=best.intervals_per_cycle,
-        cost_rate=rate * e.failure_cost,
-        availability=max(1 - rate * e.repair_time, 0),
+        cost_rate=rate * equipment.failure_cost,
+        availability=max(1 - rate * equipment.repair_time, 0),
         gap=best.gap,
         span=span,
         model_cost_rate=best.cost_rate,
@@ -98,7 +106,8 @@ def over_span(e: Equipment, best: Plan, year: float | None) -> RunToFailure:
 
 def outcome(cost_rate: float, availability: float, clock: str) -> str:
     """A cost rate and an availability, with enough digits to tell it from 100%."""
-    digits = min(8, max(2, 1 - math.floor(math.log10(100 * (1 - availability) or 1))))
+    percent_down = 100 * (1 - availability) or 1
+    digits = min(8, max(2, 1 - math.floor(math.log10(percent_down))))
     return f"{readable(cost_rate)} per {clock}, with an availability of {availability:z.{digits}%}"
 
 
@@ -110,7 +119,7 @@ def action(plan: Plan, span: Callable[[float], str]) -> str:
     when = f"every {span(plan.interval)}"
     if isinstance(plan, UnequalPlan):
         *early, last = plan.intervals
-        listed = readable(early, 4) if count <= 20 else f"{readable(early[:3], 4)}, …"
+        listed = readable(early, 4) if count <= _MOST_LISTED else f"{readable(early[:3], 4)}, …"
         when = f"after intervals of {listed} and {span(last)}"
     return (
         f"Stop {when}. Maintain at {count - 1:,} of those stops, then replace at the next, "

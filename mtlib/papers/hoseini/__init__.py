@@ -9,7 +9,7 @@ import pandas as pd
 
 from mtlib import intervals, replacement, simulate
 from mtlib.intervals import GOALS, Aims, Choice, Supply
-from mtlib.papers.case import parameter
+from mtlib.papers.case import parameter, sentences
 from mtlib.papers.lives import FEW, LifetimeCase
 from mtlib.result import readable
 
@@ -17,6 +17,11 @@ from mtlib.result import readable
 FAR = 2
 #: A listed interval is named if it saves this share of the chosen one's cost.
 SAVING = 0.1
+#: A calendar is simulated for this many lives at each interval, and at most so many for them all.
+#: That gives a narrow margin without a wait.
+SIMULATED_LIVES, SIMULATED_IN_ALL = 100_000, 2e6
+#: An interval that spans more lives is not simulated: too few shutdowns would fit into the run.
+MOST_LIVES = 100
 
 
 @dataclass(frozen=True)
@@ -83,8 +88,8 @@ class HoseiniCase(LifetimeCase):
     )
 
     @property
-    def jobs(self) -> dict[str, float]:
-        return self.pick("preventive_cost", "failure_cost", "preventive_time", "failure_time")
+    def _job_times(self) -> dict[str, float]:
+        return self.pick("preventive_time", "failure_time")
 
     @property
     def supply(self) -> Supply:
@@ -108,15 +113,16 @@ class HoseiniCase(LifetimeCase):
 
     def idle(self) -> dict[str, str]:
         reasons = super().idle()
-        for name, weight in zip(GOALS, self.goal_weights, strict=False):
+        goals = [f"{name}_goal" for name in GOALS]
+        for name, weight in zip(goals, self.goal_weights, strict=False):
             if not weight:
-                reasons[f"{name}_goal"] = "its weight in goal_weights is 0"
-        if len(self.intervals) == 1:  # only Q is left to choose
-            moot = [*(f"{name}_goal" for name in GOALS[:-1]), "criteria_weights"]
+                reasons[name] = "its weight in goal_weights is 0"
+        if len(self.intervals) == 1:  # only Q is left to choose, by the last goal
+            moot = [*goals[:-1], "criteria_weights"]
             reasons |= dict.fromkeys(moot, "there is only one interval")
         if self.choose == "cheapest":
-            moot = [*(f"{name}_goal" for name in GOALS), "criteria_weights", "goal_weights"]
-            reasons |= dict.fromkeys([*moot, "priorities"], "choose is cheapest")
+            moot = [*goals, "criteria_weights", "goal_weights", "priorities"]
+            reasons |= dict.fromkeys(moot, "choose is cheapest")
         if not self.part_cost:
             reasons["budget"] = "part_cost is 0"
         return reasons
@@ -126,7 +132,7 @@ class HoseiniCase(LifetimeCase):
             choice = intervals.cheapest_choice(self.table, self.supply)
         else:
             choice = intervals.optimal_choice(self.table, self.supply, self.aims)
-        age = replacement.optimal_age(self.life, **self.pick("preventive_cost", "failure_cost")).age
+        age = replacement.optimal_age(self.life, **self._job_costs).age
         never, least = replacement.cost_rate(self.life, [math.inf, age], **self.jobs).tolist()
         return ComparedChoice(
             **vars(choice),
@@ -144,16 +150,13 @@ class HoseiniCase(LifetimeCase):
         return replacement.block_cost_rate(self.life, interval, **self.jobs)
 
     def calendar(self) -> pd.DataFrame:
-        """Each interval's cost rate by age and on a fixed calendar, and a simulation of the latter.
-
-        An interval that spans more than a hundred lives is not simulated.
-        """
-        rows = []
+        """Each interval's cost rate by age and on a fixed calendar, and the latter simulated."""
+        rows, run_length = [], min(SIMULATED_LIVES, SIMULATED_IN_ALL / len(self.table))
         for interval, by_age in self.table["cost_rate"].items():
-            row = {"interval": interval, "by_age": by_age}
-            row["by_calendar"] = self._block_cost_rate(interval)
-            if row["by_calendar"] and (lives := interval / self.life.mean()) <= 100:
-                periods = round(min(100_000, 2e6 / len(self.table)) / (1 + lives)) + 2
+            by_calendar, lives = self._block_cost_rate(interval), interval / self.life.mean()
+            row = {"interval": interval, "by_age": by_age, "by_calendar": by_calendar}
+            if by_calendar and lives <= MOST_LIVES:
+                periods = round(run_length / (1 + lives)) + 2  # a margin needs two periods
                 run = simulate.block_replacement(
                     self.life, interval=interval, **self.jobs, periods=periods, seed=0
                 )
@@ -190,12 +193,13 @@ class HoseiniCase(LifetimeCase):
         first, last, age = min(self.intervals), max(self.intervals), result.economic_age
         unreached = age < first and self.life.sf(first) < FEW
         # Costs are compared per unit of running time, so that a long repair is no saving.
-        costs = self.pick("preventive_cost", "failure_cost")
-        least, *listed = replacement.cost_rate(self.life, [age, *self.intervals], **costs)
+        least, *listed = replacement.cost_rate(self.life, [age, *self.intervals], **self._job_costs)
         if math.isinf(age) or not (unreached or min(listed) > FAR * least):
             return ""
         cheapest = replacement.cost_rate(self.life, self.intervals, **self.jobs).min()
-        fault = "short" if age > last else "long" if age < first else "far apart"
+        fault = "far apart"
+        if not first <= age <= last:
+            fault = "short" if age > last else "long"
         return (
             f"The listed intervals are too {fault} for a part whose mean life is "
             f"{self.span(self.life.mean())}: the cheapest costs {self._rate(cheapest)}, and an age "
@@ -221,7 +225,7 @@ class HoseiniCase(LifetimeCase):
         never = result.run_to_failure_cost_rate
         if never >= result.cost_rate * (1 - intervals.TIE):
             return ""
-        times = self.pick("preventive_time", "failure_time")
+        availability = replacement.availability(self.life, math.inf, **self._job_times)
         why = "Nothing in intervals is as cheap."
         if self.table["cost_rate"].min() <= never:
             why = "A listed interval is cheaper still: check choose and budget."
@@ -229,7 +233,7 @@ class HoseiniCase(LifetimeCase):
             why = "Nothing in intervals that passes the bounds is as cheap."
         return (
             f"Running to failure would be cheaper, at {self._rate(never)}, with an availability of "
-            f"{replacement.availability(self.life, math.inf, **times):.2%}. {why}"
+            f"{availability:.2%}. {why}"
         )
 
     def warnings(self, result: ComparedChoice) -> list[str]:
@@ -249,25 +253,33 @@ class HoseiniCase(LifetimeCase):
             cost += f" for each part and {readable(result.fleet_cost_rate, 5)} for the fleet"
         effects = f"Replacements then cost {cost}, availability is {result.availability:.2%}, and"
         stock = f"ordering and holding cost {readable(result.inventory_cost, 5)} over the horizon."
-        check = "Check the list of intervals: none suits this part. " * bool(self._misfit(result))
-        lead = f"{check}If one must be used, replace" if check else "Replace"
-        if self._never_pays(result):
-            lead = "Run to failure: no planned replacement pays. If one must be made, replace"
+        check = "Check the list of intervals: none suits this part." if self._misfit(result) else ""
         if result.reliability < FEW:
-            return (
-                f"{check}Run to failure: under {FEW:.0%} of parts reach the chosen interval of "
-                f"{age}. Order {order}. {effects} {stock}"
+            return sentences(
+                check,
+                f"Run to failure: under {FEW:.0%} of parts reach the chosen interval of {age}.",
+                f"Order {order}. {effects} {stock}",
             )
-        calendar = "No calendar can keep this interval, since a planned replacement fills it."
-        if result.block_cost_rate is not None:
-            calendar = (
-                "The age counts from the last replacement of either kind. On a fixed calendar, "
-                f"with shutdowns {age} apart, replacements would cost "
-                f"{self._rate(result.block_cost_rate)}{' for each part' * (self.fleet > 1)}."
-            )
+        if self._never_pays(result):
+            opening = "Run to failure: no planned replacement pays. If one must be made, replace"
+        else:
+            opening = f"{check} If one must be used, replace" if check else "Replace"
+        return sentences(
+            f"{opening} the part at failure or at an age of {age}, and order {order}.",
+            f"{effects} {result.reliability:.1%} of parts last the interval.",
+            stock.capitalize(),
+            self._on_a_calendar(result),
+        )
+
+    def _on_a_calendar(self, result: ComparedChoice) -> str:
+        """What the interval would cost if it ran between fixed shutdowns, and were not an age."""
+        if result.block_cost_rate is None:
+            return "No calendar can keep this interval, since a planned replacement fills it."
+        each = " for each part" if self.fleet > 1 else ""
         return (
-            f"{lead} the part at failure or at an age of {age}, and order {order}. {effects} "
-            f"{result.reliability:.1%} of parts last the interval. {stock.capitalize()} {calendar}"
+            "The age counts from the last replacement of either kind. On a fixed calendar, "
+            f"with shutdowns {self.span(result.interval)} apart, replacements would cost "
+            f"{self._rate(result.block_cost_rate)}{each}."
         )
 
 

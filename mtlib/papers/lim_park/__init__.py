@@ -6,12 +6,18 @@ from typing import Any
 
 from mtlib import spares
 from mtlib._solvers.spares.joint import TOLERANCE
-from mtlib.papers.case import parameter
+from mtlib.papers.case import parameter, sentences
 from mtlib.papers.lives import FEW, LifetimeCase
 from mtlib.result import readable
 
 #: Safety stock is mentioned if it adds this share to the cost, and `joint` if it saves this share.
 DEAR_SAFETY_STOCK, JOINT_SAVING = 0.05, 0.01
+#: Below this service level, the waiting that the model leaves out is too frequent to pass over.
+POOR_SERVICE = 0.8
+#: A mean life misleads if a smaller share of the parts reaches it.
+SKEWED = 0.1
+#: A replacement at this share of the best age stands for one that is made just too early.
+JUST_EARLIER = 0.999
 
 
 class LimParkCase(LifetimeCase):
@@ -44,10 +50,6 @@ class LimParkCase(LifetimeCase):
         """The lead time and the service level, as keyword arguments."""
         return self.pick("lead_time", "service_level")
 
-    @property
-    def jobs(self) -> dict[str, float]:
-        return self.pick("preventive_cost", "failure_cost")
-
     def solve(self) -> spares.SparesPolicy:
         return self._jointly if self.joint else self._optimum(joint=False)
 
@@ -71,17 +73,19 @@ class LimParkCase(LifetimeCase):
         return super()._measures(result) | {"spares_at_reorder": result.spares_at_reorder}
 
     def _saving(self, result: spares.SparesPolicy) -> float:
-        """The share saved on the best policy with no planned replacement, in the cost minimised."""
-        life, n = self.life, self.fleet
-        quantity = int(spares.best_quantity(life.mean(), self.order_cost, self.holding_cost, n))
+        """The share of the cost that is saved, against the best policy of running to failure."""
+        life, fleet = self.life, self.fleet
+        quantity = int(spares.best_quantity(life.mean(), self.order_cost, self.holding_cost, fleet))
+        costs: dict[str, Any] = self.costs | {"fleet_size": fleet}
         if not self.joint:
-            never = spares.cost_rate(life, math.inf, quantity, **self.costs, fleet_size=n)
-            return 1 - result.cost_rate / never
-        point = spares.reorder_point(life, math.inf, **self.supply, fleet_size=n)
-        never = spares.evaluate(
-            life, math.inf, quantity, point, **self.costs, lead_time=self.lead_time, fleet_size=n
-        )
+            return 1 - result.cost_rate / spares.cost_rate(life, math.inf, quantity, **costs)
+        point = spares.reorder_point(life, math.inf, **self.supply, fleet_size=fleet)
+        never = spares.evaluate(life, math.inf, quantity, point, **costs, lead_time=self.lead_time)
         return 1 - result.full_cost_rate / never.full_cost_rate
+
+    def _replaces_early(self, result: spares.SparesPolicy) -> bool:
+        """Whether the advice is to replace a working part, and not to run it to failure."""
+        return math.isfinite(self._advised_age(result))
 
     def _serves(self, age: float, result: spares.SparesPolicy) -> bool:
         """Whether the result's reorder point would be enough at another age."""
@@ -91,31 +95,39 @@ class LimParkCase(LifetimeCase):
         return level >= self.service_level
 
     def _advice(self, result: spares.SparesPolicy) -> str:
-        saving = ""
-        if math.isfinite(self._advised_age(result)):
-            saving = f", {100 * self._saving(result):.3g}% less than running to failure"
-        cost = result.full_cost_rate if self.joint else result.cost_rate
-        floor = self.fleet > 1 or result.spares_at_reorder >= result.order_quantity
-        level = f"{'at least ' * (floor and self.lead_time > 0)}{result.service_level:.2%}"
-        level = "over 99.99%" if result.service_level > 0.9999 and self.lead_time else level
-        return (
-            f"{self._action(result)} Order {result.order_quantity:,} {_moment(result)}. "
-            f"That costs {readable(cost)} per {self.clock} "
-            f"{'with' if self.joint else 'before'} safety stock{saving}, "
-            f"and {level} of orders arrive in time.{self._safety_cost(result)}"
+        rate, side = (result.full_cost_rate, "with") if self.joint else (result.cost_rate, "before")
+        cost = f"{readable(rate)} per {self.clock} {side} safety stock"
+        if self._replaces_early(result):
+            cost += f", {100 * self._saving(result):.3g}% less than running to failure"
+        return sentences(
+            self._action(result),
+            f"Order {result.order_quantity:,} {_when_to_order(result)}.",
+            f"That costs {cost}, and {self._service(result)} of orders arrive in time.",
+            self._safety_cost(result),
         )
+
+    def _service(self, result: spares.SparesPolicy) -> str:
+        """The service level in words. It is a lower bound for a fleet, or if orders overlap."""
+        level = f"{result.service_level:.2%}"
+        if not self.lead_time:
+            return level
+        if result.service_level > 0.9999:  # it would be rounded to certainty
+            return "over 99.99%"
+        is_bound = self.fleet > 1 or result.spares_at_reorder >= result.order_quantity
+        return f"at least {level}" if is_bound else level
 
     def _action(self, result: spares.SparesPolicy) -> str:
         if math.isinf(result.age):
             return "Run to failure: planned replacement saves nothing here."
-        if math.isinf(self._advised_age(result)):
+        if not self._replaces_early(result):
             return (
                 f"Run to failure: under {FEW:.0%} of parts would reach the best age, "
                 f"{self.span(result.age)}."
             )
-        digit = 10.0 ** (math.floor(math.log10(result.age)) - 3)
-        age = digit * round(result.age / digit)
-        age += 0 if self._serves(age, result) else digit  # rounding must not cost the service
+        last_digit = 10.0 ** (math.floor(math.log10(result.age)) - 3)  # of the four that are shown
+        age = last_digit * round(result.age / last_digit)
+        if not self._serves(age, result):  # rounding must not cost the service level
+            age += last_digit
         return f"Replace the part at failure or at an age of {self.span(age)}."
 
     def _safety_cost(self, result: spares.SparesPolicy) -> str:
@@ -123,11 +135,11 @@ class LimParkCase(LifetimeCase):
         safety = result.full_cost_rate - result.cost_rate
         if self.joint or safety <= DEAR_SAFETY_STOCK * result.cost_rate:
             return ""
-        return f" Holding the safety stock adds {readable(safety, 4)} per {self.clock}."
+        return f"Holding the safety stock adds {readable(safety, 4)} per {self.clock}."
 
-    def _whose(self, result: Any) -> str:
-        said = super()._whose(result)
-        if self.fleet > 1 and not self.in_service and math.isfinite(self._advised_age(result)):
+    def _which_fleet(self, result: Any) -> str:
+        said = super()._which_fleet(result)
+        if self.fleet > 1 and not self.in_service and self._replaces_early(result):
             said += (
                 " Their ages are taken as mixed: parts that were fitted together will fall due "
                 "together, so order their spares ahead."
@@ -135,24 +147,16 @@ class LimParkCase(LifetimeCase):
         return said
 
     def warnings(self, result: spares.SparesPolicy) -> list[str]:
-        found, planned = super().warnings(result), math.isfinite(self._advised_age(result))
+        found, planned = super().warnings(result), self._replaces_early(result)
         if self.lead_time:  # the order that the first of a bunch sets off comes too late for it
             found.append(self._due_together(result, result.spares_at_reorder + 1, self.lead_time))
-        if self._safety_cost(result):
-            saving = 1 - self._jointly.full_cost_rate / result.full_cost_rate
-            if saving > JOINT_SAVING:
-                age = self._jointly.age
-                policy = f"an age of {self.span(age)}" if age < math.inf else "running to failure"
-                found.append(
-                    "The choice of age ignores what the safety stock costs. Set joint to true: "
-                    f"{policy} would cost {100 * saving:.2g}% less in all."
-                )
+        found.append(self._joint_would_save(result))
         if result.gap > TOLERANCE:
             found.append(
                 "The search for joint met its limit, so the policy is not proven best. No other "
                 f"can save more than {100 * result.gap:.2g}%."
             )
-        if self.joint and planned and not self._serves(0.999 * result.age, result):
+        if self.joint and planned and not self._serves(JUST_EARLIER * result.age, result):
             found.append(
                 "With joint, the age is the shortest at which these spares are enough. Replace any "
                 "earlier, and service_level is missed."
@@ -162,12 +166,12 @@ class LimParkCase(LifetimeCase):
                 "Holding a spare for one lead time costs more than a planned replacement, so the "
                 "model gains by using spares up. Check holding_cost and its unit of time."
             )
-        if result.service_level < 0.8:
+        if result.service_level < POOR_SERVICE:
             found.append(
                 "Stockouts are frequent at this service_level. The cost takes every machine to be "
                 "always running, and charges nothing for waiting."
             )
-        if not planned and (share := self.life.sf(self.life.mean())) < 0.1:
+        if not planned and (share := self.life.sf(self.life.mean())) < SKEWED:
             found.append(
                 f"With this shape, the cost rests on a mean life of {self.span(self.life.mean())}, "
                 f"which only {100 * share:.2g}% of units reach. Half fail by "
@@ -175,8 +179,21 @@ class LimParkCase(LifetimeCase):
             )
         return list(filter(None, found))
 
+    def _joint_would_save(self, result: spares.SparesPolicy) -> str:
+        """A warning if the safety stock is dear, and another age would cost less in all."""
+        if not self._safety_cost(result):
+            return ""
+        saving, age = 1 - self._jointly.full_cost_rate / result.full_cost_rate, self._jointly.age
+        if saving <= JOINT_SAVING:
+            return ""
+        policy = f"an age of {self.span(age)}" if age < math.inf else "running to failure"
+        return (
+            "The choice of age ignores what the safety stock costs. Set joint to true: "
+            f"{policy} would cost {100 * saving:.2g}% less in all."
+        )
 
-def _moment(policy: spares.SparesPolicy) -> str:
+
+def _when_to_order(policy: spares.SparesPolicy) -> str:
     """When to order, in a storekeeper's words."""
     if policy.spares_at_reorder < 0:
         return "only when a part is needed and the shelf is empty"

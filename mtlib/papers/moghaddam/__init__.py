@@ -15,8 +15,9 @@ import pandas as pd
 from mtlib import schedule
 from mtlib.errors import InputError
 from mtlib.papers import past
+from mtlib.papers.case import sentences
 from mtlib.papers.moghaddam import compromise, limits, report, years
-from mtlib.papers.moghaddam.compromise import OBJECTIVES, FrontAnswer
+from mtlib.papers.moghaddam.compromise import NEGLIGIBLE, OBJECTIVES, FrontAnswer
 from mtlib.papers.moghaddam.plant import PlantCase
 from mtlib.result import Exhibit, Result, readable
 from mtlib.schedule import Compromise, Evaluation, Front, Machine, Optimum
@@ -24,6 +25,8 @@ from mtlib.wording import listing
 
 #: The seconds for each extra of a report: the chart, the alternatives, the fit's sensitivity.
 BRIEF = 3.0
+#: A user who allows a long time_limit will wait longer, so each extra may take one part in so many.
+EXTRAS_IN_LIMIT = 20
 
 
 @lru_cache(maxsize=1)
@@ -33,7 +36,7 @@ def _front(pickled_machine: bytes, tolerance: float, time_limit: float | None) -
 
 
 class MoghaddamCase(PlantCase):
-    """The parameters of `mtlib.schedule`: its machine, optimum, goal programme and draws."""
+    """The searches of `mtlib.schedule` on a machine: its optimum, goal programme and draws."""
 
     title = "When to shut the machine down, and what to do each time"
     headline = ("cost", "reliability", "availability")
@@ -59,10 +62,10 @@ class MoghaddamCase(PlantCase):
         return self.time_limit if self.model_fields_set else None
 
     def _briefly(self, searches: int = 1) -> float | None:
-        """The seconds for each search of one extra. A long `time_limit` gives it a twentieth."""
+        """The seconds for each search of an extra that makes so many `searches`."""
         if self._seconds is None:
             return None
-        return min(self._seconds, max(BRIEF, self._seconds / 20)) / searches
+        return min(self._seconds, max(BRIEF, self._seconds / EXTRAS_IN_LIMIT)) / searches
 
     @property
     def why_no_chart(self) -> str | None:
@@ -93,13 +96,12 @@ class MoghaddamCase(PlantCase):
 
     def alternatives(self, result: Evaluation) -> pd.DataFrame:
         """A result beside the best for each objective alone, no jobs, and no limits."""
-        plans = {"recommended": result}
+        plans, seconds = {"recommended": result}, self._briefly(len(OBJECTIVES))
         for name in OBJECTIVES:
             if name == self.objective and not self._requirements:
                 plans[f"best {name}"] = result
             else:
-                best = schedule.optimize(self.machine, name, time_limit=self._briefly(3))
-                plans[f"best {name}"] = best
+                plans[f"best {name}"] = schedule.optimize(self.machine, name, time_limit=seconds)
         plans["doing nothing"] = self._nothing
         if self._without_limits:
             plans["without the limits"] = self._without_limits
@@ -107,6 +109,7 @@ class MoghaddamCase(PlantCase):
 
     @cached_property
     def _nothing(self) -> Evaluation:
+        """The schedule with no jobs."""
         return schedule.evaluate(self.machine, ["-" * self.periods] * len(self.machine.components))
 
     @cached_property
@@ -115,6 +118,7 @@ class MoghaddamCase(PlantCase):
         return schedule.random_goals(self.front, self.goal_mode, draws=self.draws, seed=self.seed)
 
     def _goals(self, front: Front) -> dict[str, float]:
+        """The goals as given. One that is left out is the best possible."""
         return compromise.ideal(front) | (self.goals or {})
 
     def attainment(self, result: Evaluation) -> pd.DataFrame:
@@ -124,7 +128,7 @@ class MoghaddamCase(PlantCase):
 
     def check(self) -> None:
         super().check()
-        _ = self.clock
+        _ = self.clock  # raises if time_unit contradicts the records
         if self.machine.has_limits and self._needs_front:
             raise InputError(
                 "goals and draws are answered from the front, which cannot keep to max_jobs or "
@@ -160,12 +164,12 @@ class MoghaddamCase(PlantCase):
 
     def _solve_plausible(self, k: int) -> Optimum | Compromise:
         """Every component moves the same way at once, which overstates the spread."""
-        return self._optimize(self._plausible_machine(k), self._briefly(12))
+        return self._optimize(self._plausible_machine(k), self._briefly(self._plausible_count))
 
     def sensitivity(self, result: Result) -> pd.DataFrame:
         """As for any fit, with a row for the gap if some search ended without a proof."""
         table = super().sensitivity(result)
-        return table[(table["result"] != "gap") | (table["highest"] > 1e-8)]
+        return table[(table["result"] != "gap") | (table["highest"] > NEGLIGIBLE)]
 
     def shutdowns(self, result: Evaluation, most_names: int | None = None) -> pd.DataFrame:
         """Each shutdown's date and jobs, and its load beside any limit."""
@@ -183,7 +187,7 @@ class MoghaddamCase(PlantCase):
                 "one is overdue if that job comes as soon as the plan allows."
             )
             tables.append(Exhibit("due", caption, report.due(self.machine, self._start, jobs)))
-        if self._dated:
+        if self._running_log:
             caption = (
                 "A year of one machine, at your prices and with its shutdowns: as the log has it, "
                 "and on average over the periods planned."
@@ -194,15 +198,12 @@ class MoghaddamCase(PlantCase):
     @property
     def _horizons_a_year(self) -> float:
         assert self._per_day
-        return self._per_day * (past.YEAR / pd.Timedelta(days=1)) / self._horizon
+        return self._per_day * (past.YEAR / past.DAY) / self._horizon
 
     def _years(self, result: Evaluation) -> dict[str, past.Yearly]:
-        assert self._dated
-        share = self._horizons_a_year
-        return years.in_the_log(self.machine, self._dated, self._unit) | {
-            "doing nothing": years.expected(self._nothing, share),
-            "advised": years.expected(result, share),
-        }
+        assert self._running_log
+        happened = years.in_the_log(self.machine, self._running_log, self._unit)
+        return happened | years.expected(self._nothing, result, self._horizons_a_year)
 
     def warnings(self, result: Any) -> list[str]:
         found = super().warnings(result) + limits.warnings(self.machine, result.shutdowns)
@@ -212,7 +213,7 @@ class MoghaddamCase(PlantCase):
                 found.append("Only cost has a weight: set weights and goals to get a compromise.")
         if self.draws and self._requirements:
             found.append(f"The draws do not keep to {listing(list(self._requirements), 'or')}.")
-        if self._needs_front and self.front.tolerance > (self.front_tolerance or 0) + 1e-8:
+        if self._needs_front and self.front.tolerance > (self.front_tolerance or 0) + NEGLIGIBLE:
             found.append(
                 f"The search stopped with the front proven to {100 * self.front.tolerance:.3g}%, "
                 "so another run may give another answer: raise time_limit or front_tolerance."
@@ -220,21 +221,21 @@ class MoghaddamCase(PlantCase):
         return found
 
     def _advice(self, result: Any) -> str:
-        sentences = [
+        said = [
             report.action(result, self._dates),
             f"Over {self.span(self._horizon)}, expect {report.in_words(result)}.",
             self._proof(result),
         ]
         if self.max_jobs is not None or self.max_work is not None:
-            sentences.append(self._price_of_limits(result))
+            said.append(self._price_of_limits(result))
         if result.shutdowns:
-            sentences.append(f"Doing nothing would bring {report.in_words(self._nothing)}.")
+            said.append(f"Doing nothing would bring {report.in_words(self._nothing)}.")
         # The log is a fair yardstick only if it has the whole of the machine that is planned.
-        if self._dated and self._unit and self._start["age"].notna().all():
-            sentences.append(years.saving(self._years(result), self._horizons_a_year))
+        if self._running_log and self._unit and self._start["age"].notna().all():
+            said.append(years.saving(self._years(result), self._horizons_a_year))
         if self.draws:
-            sentences.append(compromise.draws_in_words(self.drawn, self.goal_mode))
-        return " ".join(sentences)
+            said.append(compromise.draws_in_words(self.drawn, self.goal_mode))
+        return sentences(*said)
 
     def _proof(self, result: Any) -> str:
         if self.objective == "goals":
@@ -253,8 +254,9 @@ class MoghaddamCase(PlantCase):
         if self.objective == "cost":
             return limits.price_in_words(result, free)
         ours, other = report.outcomes(self.machine, [result, free]).itertuples()
+        best = "best found" if free.gap else "best"
         return (
-            f"Without the limits, the best {'found ' * bool(free.gap)}would have a cost of "
+            f"Without the limits, the {best} would have a cost of "
             f"{readable(other.cost)} and {readable(other.expected_failures, 3)} failures, and "
             f"lose {self.span(other.time_lost)} in place of {readable(ours.time_lost, 4)}."
         )

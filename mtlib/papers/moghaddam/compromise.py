@@ -9,11 +9,13 @@ import pandas as pd
 from mtlib import schedule
 from mtlib.result import readable
 from mtlib.schedule import Evaluation, Front
-from mtlib.wording import listing
+from mtlib.wording import counted, listing, plural
 
 __all__: list[str] = []
 
 OBJECTIVES = ("cost", "reliability", "availability")
+#: A gap or a deviation below this is only the solvers' rounding.
+NEGLIGIBLE = 1e-8
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,22 +60,20 @@ def commonest(front: Front, draws: pd.DataFrame, count: int = 10) -> pd.DataFram
 
 def goals_in_words(table: pd.DataFrame, plan: FrontAnswer) -> str:
     """Which goals of a table of `schedule.deviations` are met, and what is proven."""
-    met: list[str] = []
-    missed: list[str] = []
+    verdicts: dict[str, list[str]] = {"meets": [], "misses": []}
     for row in table.itertuples():
         digits = 6 if row.objective == "cost" else 4
-        words = f"{row.objective} ({readable(row.reached, digits)} against "
-        (missed if row.missed_by else met).append(f"{words}{readable(row.goal, digits)})")
-    verbs = {"meets": met, "misses": missed}
+        figures = f"{readable(row.reached, digits)} against {readable(row.goal, digits)}"
+        verdicts["misses" if row.missed_by else "meets"].append(f"{row.objective} ({figures})")
     clauses = [
-        f"{verb} the goal{'s' * (len(named) > 1)} for {listing(named)}"
-        for verb, named in verbs.items()
+        f"{verb} the {plural(len(named), 'goal')} for {listing(named)}"
+        for verb, named in verdicts.items()
         if named
     ]
     sentence = f"The schedule {', and '.join(clauses)}."
-    if not missed:
+    if not verdicts["misses"]:
         return sentence
-    proof = f"lower by more than {rounded_up(plan.gap)}" if plan.gap > 1e-8 else "lower"
+    proof = f"lower by more than {rounded_up(plan.gap)}" if plan.gap > NEGLIGIBLE else "lower"
     deviation = readable(plan.deviation, 3)
     return f"{sentence} Its weighted deviation is {deviation}, and no schedule's is {proof}."
 
@@ -91,7 +91,8 @@ def warnings(
             found.append(
                 f"The goal for {name} is out of reach: the best found is {readable(best[name])}."
             )
-    if plan.deviation and plan.deviation > 1e-8 and plan.gap >= plan.deviation * (1 - 1e-9):
+    deviation = plan.deviation or 0
+    if deviation > NEGLIGIBLE and plan.gap >= deviation * (1 - 1e-9):  # the bound is 0
         found.append(
             "The front is too coarse to rule out a schedule that meets every goal: lower "
             "front_tolerance."
@@ -103,16 +104,17 @@ def draws_in_words(draws: pd.DataFrame, mode: str) -> str:
     """What the random draws found, and what is proven."""
     count, gap = draws["point"].nunique(), draws["gap"].max()
     low, high = readable(draws["cost"].min()), readable(draws["cost"].max())
-    found = f"{count:,} different schedules, which cost from {low} to {high}"
-    found = found if count > 1 else f"one schedule, which costs {low}"
-    proof = f"within {rounded_up(gap)} of the least" if gap > 1e-8 else "the least"
+    found = f"one schedule, which costs {low}"
+    if count > 1:
+        found = f"{count:,} different schedules, which cost from {low} to {high}"
+    proof = f"within {rounded_up(gap)} of the least" if gap > NEGLIGIBLE else "the least"
     return (
-        f"Random weights with {mode} goals, in {len(draws):,} draw{'s' * (len(draws) > 1)}, lead "
+        f"Random weights with {mode} goals, in {counted(len(draws), 'draw')}, lead "
         f"to {found}. Each draw's deviation is {proof} possible."
     )
 
 
 def rounded_up(gap: float) -> str:
-    """A gap to two digits, and still a bound."""
+    """A gap to two digits. It is rounded up, so that it is still a bound."""
     step = 10.0 ** (math.floor(math.log10(gap)) - 1)
     return readable(math.ceil(gap / step - 1e-9) * step, 2)

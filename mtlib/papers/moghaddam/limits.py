@@ -9,7 +9,7 @@ from mtlib.result import readable
 from mtlib.schedule import Machine, Optimum
 from mtlib.schedule.checks import LIMITS, MAX_PERIODS, by_period, checked_limit
 from mtlib.schedule.jobs import LEEWAY
-from mtlib.wording import listing, some_of
+from mtlib.wording import listing, plural, some_of
 
 __all__: list[str] = []
 
@@ -21,7 +21,7 @@ def read(name: str, value: Any) -> Any:
             value = {period: _number(limit) for period, limit in value.items()} or None
         return checked_limit(name, _number(value), MAX_PERIODS)
     except InputError as error:
-        said = str(error)  # the case puts the parameter's name first
+        said = str(error)  # the case will put the parameter's name before it
         said = said.removeprefix(f"{name} ") if said.startswith(name) else f"is not valid: {said}"
         raise ValueError(
             f'{said}. Give one number, or one for each period as in "3=2, 12=6"'
@@ -37,7 +37,7 @@ def price_in_words(kept: Optimum, free: Optimum) -> str:
     """What the limits add to the least cost: a range, unless both searches were proven."""
     least = max(0.0, kept.cost * (1 - kept.gap) - free.cost)
     most = kept.cost - free.cost * (1 - free.gap)
-    if most <= 1e-9 * kept.cost:
+    if most <= 1e-9 * kept.cost:  # only rounding
         return "The limits cost nothing."
     if kept.gap or free.gap:
         return f"The limits add between {readable(least)} and {readable(most)} to the least cost."
@@ -52,11 +52,13 @@ def warnings(machine: Machine, shutdowns: tuple[int, ...]) -> list[str]:
     found = []
     for name in LIMITS:
         limit = getattr(machine, name)
-        if isinstance(limit, Mapping) and (free := [t for t in shutdowns if t not in limit]):
+        if not isinstance(limit, Mapping):
+            continue
+        if free := [str(period) for period in shutdowns if period not in limit]:
             found.append(
-                f"{name} sets no limit on the shutdown{'s' * (len(free) > 1)} in "
-                f"period{'s' * (len(free) > 1)} {listing(list(map(str, free)))}: a period that it "
-                "does not list has none."
+                f"{name} sets no limit on the {plural(len(free), 'shutdown')} in "
+                f"{plural(len(free), 'period')} {listing(free)}: a period that it does not list "
+                "has none."
             )
     longest = max(by_period(machine.max_work, machine.periods)) * LEEWAY
     for job, column in (("replace", "replacement_time"), ("maintain", "maintenance_time")):

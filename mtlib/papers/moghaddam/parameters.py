@@ -9,7 +9,7 @@ from pydantic import ValidationInfo, field_validator
 
 from mtlib.errors import InputError, number
 from mtlib.papers import values
-from mtlib.papers.case import parameter
+from mtlib.papers.case import TIME_LIMIT, parameter
 from mtlib.papers.moghaddam import limits
 from mtlib.papers.moghaddam.compromise import OBJECTIVES
 from mtlib.papers.repairs import RepairsCase
@@ -81,9 +81,7 @@ class Parameters(RepairsCase):
         ge=0,
         le=1,
     )
-    time_limit: float = parameter(
-        60, "The longest that a search may take", "seconds", setting=True, gt=0
-    )
+    time_limit: float = TIME_LIMIT
 
     @field_validator("weights", "goals", mode="before")
     @classmethod
@@ -148,6 +146,7 @@ class Parameters(RepairsCase):
 
     @property
     def _requirements(self) -> dict[str, Any]:
+        """The levels that a schedule must reach, of those that are set."""
         levels = self.pick("min_reliability", "max_failures", "min_availability")
         return {name: level for name, level in levels.items() if level}
 

@@ -1,21 +1,22 @@
 """The machine that a case's tables describe: its failure laws, its ages today and its calendar."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from functools import cached_property
+from itertools import chain
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from mtlib import fit, papers, tables
+from mtlib import fit, tables
 from mtlib.errors import InputError, one_of
 from mtlib.papers import past, records
 from mtlib.papers.moghaddam.parameters import Parameters
-from mtlib.papers.repairs import current
+from mtlib.papers.repairs import ONLY_UNIT, current
 from mtlib.result import readable
 from mtlib.schedule import Machine
 from mtlib.tables.units import usual_name
-from mtlib.wording import some_of
+from mtlib.wording import plural, some_of
 
 __all__: list[str] = []
 
@@ -23,16 +24,24 @@ __all__: list[str] = []
 NEW = "new"
 #: A horizon is short if a new component would not fail once in so many of them.
 _SHORT = 4
+#: A PM may really be a replacement if it surely leaves less than this share of the age.
+_NEARLY_NEW = 0.25
+#: The effect of PMs is given in full for up to this many components, and else by their names.
+_MOST_IN_FULL = 2
+#: The most units that an error offers for `plan_for`.
+_MOST_OFFERED = 20
 _MONTHS = {"month": 1, "year": 12}
 
 
 class PlantCase(Parameters):
     """The parameters, and the `machine` that follows from them."""
 
+    # The components and their failure laws
+
     @cached_property
     def _table(self) -> pd.DataFrame:
         """The components as the user gave them, with every time in the case's unit."""
-        source = self.components or papers.path("moghaddam", "components")
+        source = self.components.name if self.components else "components.csv"
         named = self.records is None or "component" in self.records
         failing = [name for name, rows in self._records_by_name.items() if rows["failed"].any()]
         table = self.read_table(
@@ -41,14 +50,15 @@ class PlantCase(Parameters):
         if not named and len(table) > 1:
             raise InputError(
                 f"repairs has no column 'component', to say which of the {len(table):,} components "
-                f"in {source.name} each row is about"
+                f"in {source} each row is about"
             )
         for name in sorted(set(self._records_by_name) - set(table["component"])):
-            raise InputError(f"repairs names component {name!r}, which is not in {source.name}")
+            raise InputError(f"repairs names component {name!r}, which is not in {source}")
         return self.in_clock(table)
 
     @cached_property
     def _records_by_name(self) -> dict[str, pd.DataFrame]:
+        """Each component's records, if the records name components."""
         if self.records is None or "component" not in self.records:
             return {}
         groups = pd.DataFrame(self.records).groupby("component", sort=False)
@@ -56,6 +66,7 @@ class PlantCase(Parameters):
 
     @cached_property
     def _histories(self) -> dict[str, pd.DataFrame]:
+        """Each component's records. Those that name none are about the table's only component."""
         if self.records is None or self._records_by_name:
             return self._records_by_name
         return {self._table["component"].iloc[0]: pd.DataFrame(self.records)}
@@ -86,9 +97,7 @@ class PlantCase(Parameters):
         rules = {name: self._rule(name) for name in self._histories}
         return fit.by_component(table, pm=rules, fixed_shape=self.fixed_shape)
 
-    @property
-    def _fits(self) -> dict[str, fit.PowerLawFit]:
-        return self.fitted
+    # The unit that is planned, and its calendar
 
     @cached_property
     def _in_service(self) -> dict[str, pd.DataFrame]:
@@ -100,7 +109,9 @@ class PlantCase(Parameters):
 
     @cached_property
     def _units(self) -> list[str]:
-        return list(dict.fromkeys(u for rows in self._in_service.values() for u in rows["unit"]))
+        """The units in service, in the order of the records."""
+        names = chain.from_iterable(rows["unit"] for rows in self._in_service.values())
+        return list(dict.fromkeys(names))
 
     @cached_property
     def _unit(self) -> str | None:
@@ -110,7 +121,7 @@ class PlantCase(Parameters):
         if self.plan_for in self._units:
             return self.plan_for
         try:
-            one_of("unit in service", self.plan_for.lower(), [NEW, *self._units[:20]])
+            one_of("unit in service", self.plan_for.lower(), [NEW, *self._units[:_MOST_OFFERED]])
         except InputError as error:
             raise InputError(f"plan_for: {error}") from None
         return None
@@ -124,7 +135,7 @@ class PlantCase(Parameters):
     @cached_property
     def _per_day(self) -> float | None:
         """The age that the machine gains in a day, if that is known."""
-        if log := self._dated:
+        if log := self._running_log:
             own = log.in_service["per_day"][log.in_service["unit"] == self._unit]
             if own.mean() > 0:
                 return float(own.mean())
@@ -133,12 +144,13 @@ class PlantCase(Parameters):
     @cached_property
     def _wait(self) -> float:
         """The age gained between the end of the log and `start_date`."""
-        if not (self.start_date and self._dated and self._dated.until and self._per_day):
+        log = self._running_log
+        if not (self.start_date and log and log.until and self._per_day):
             return 0.0
-        days = (pd.Timestamp(self.start_date) - self._dated.until.normalize()).days
+        days = (pd.Timestamp(self.start_date) - log.until.normalize()).days
         if days < 0:
             raise InputError(
-                f"start_date is before the end of the log, {self._dated.until:%Y-%m-%d}. To plan "
+                f"start_date is before the end of the log, {log.until:%Y-%m-%d}. To plan "
                 "from an earlier date, give it as observed_until"
             )
         return days * self._per_day
@@ -159,6 +171,8 @@ class PlantCase(Parameters):
         if all(dates) and np.allclose(months, months.round()):  # keep to the day of the month
             return [f"{day + pd.DateOffset(months=round(n)):%Y-%m-%d}" for n in months]
         return dates
+
+    # The machine
 
     def _machine(self, laws: Mapping[str, Any], effects: Mapping[str, float]) -> Machine:
         """The machine under these failure laws and effects of maintenance."""
@@ -185,34 +199,48 @@ class PlantCase(Parameters):
         A fitted rate and shape take the place of the table's. The records also fill in a blank
         ``initial_age`` and, if their PMs tell it, a blank ``age_kept``.
         """
-        told = {n: f.effect for n, f in self._pm_fits.items() if f.effect_source == "estimated"}
-        return self._machine(self.fitted, told)
+        return self._machine(self.fitted, self._estimated_effects)
+
+    @property
+    def _estimated_effects(self) -> dict[str, float]:
+        """The ``age_kept`` of each component whose PMs in the records tell it."""
+        fits = self._pm_fits.items()
+        return {name: each.effect for name, each in fits if each.effect_source == "estimated"}
 
     @cached_property
-    def _plausible(self) -> tuple[dict[str, list[fit.PowerLaw]], dict[str, list[float]]]:
-        laws = {name: each.plausible() for name, each in self.fitted.items()}
-        return laws, {name: each.plausible_effects() for name, each in self._pm_fits.items()}
+    def _plausible_laws(self) -> dict[str, list[fit.PowerLaw]]:
+        return {name: each.plausible() for name, each in self.fitted.items()}
+
+    @cached_property
+    def _plausible_effects(self) -> dict[str, list[float]]:
+        return {name: each.plausible_effects() for name, each in self._pm_fits.items()}
 
     def _plausible_machine(self, k: int) -> Machine:
-        laws, effects = self._plausible
-        return self._machine({n: laws[n][k] for n in laws}, {n: effects[n][k] for n in effects})
+        """The machine with each component at the k-th point round its fit's confidence region."""
+        laws = {name: each[k] for name, each in self._plausible_laws.items()}
+        effects = {name: each[k] for name, each in self._plausible_effects.items()}
+        return self._machine(laws, effects)
 
     @cached_property
     def _start(self) -> pd.DataFrame:
         """Each component's age and effective age at the start, and where its values come from."""
-        rows = []
+        rows, estimated = [], self._estimated_effects
         for part in self.machine.components.itertuples():
-            name, own = str(part.component), self._own_histories.get(str(part.component))
-            age = np.nan if own is None else own["age"].max() + self._wait
-            whence = "taken as new" if own is None else "the records"
-            whence = whence if pd.isna(self._given.loc[name, "initial_age"]) else "the table"
-            rule, fitted = self._rule(name), self._pm_fits.get(name)
-            kept = rule.usual, "the prices" if rule.effect is None else "the table"
-            if fitted and fitted.effect_source == "estimated":
-                kept = fitted.effect, "the records"
-            rows.append((name, age, part.initial_age, whence, *kept))
+            name = str(part.component)
+            age, age_from = np.nan, "taken as new"
+            if name in self._own_histories:
+                age, age_from = self._own_histories[name]["age"].max() + self._wait, "the records"
+            if pd.notna(self._given.loc[name, "initial_age"]):
+                age_from = "the table"
+            rule = self._rule(name)
+            kept, kept_from = rule.usual, "the prices" if rule.effect is None else "the table"
+            if name in estimated:
+                kept, kept_from = estimated[name], "the records"
+            rows.append((name, age, part.initial_age, age_from, kept, kept_from))
         names = ["component", "age", "effective_age", "age_from", "age_kept", "age_kept_from"]
         return pd.DataFrame(rows, columns=names)
+
+    # What is said beside the advice
 
     def idle(self) -> dict[str, str]:
         reasons = super().idle()
@@ -232,91 +260,96 @@ class PlantCase(Parameters):
         whose = [] if self.components else ["No components were given: these are the paper's."]
         return [*whose, *self._table.attrs["notes"], *super().notes()]
 
-    def _caveat(self, result: Any) -> str:
+    def _caveats(self, result: Any) -> list[str]:
         """What the plan takes from the records, besides the failure laws."""
         if self.records is None:
-            return ""
-        said, start = "", self._start
-        if len(old := start[start["age_from"] == "the records"]):
-            unit = f"unit {self._unit}" if str(self._unit).isdecimal() else self._unit
-            whose = "The plan" if self._units == ["1"] else f"The plan is for {unit}, and"
-            ages = [f"{row.component} {readable(row.effective_age, 4)}" for row in old.itertuples()]
-            said = f" {whose} starts from these effective ages in {self.clock}s: {some_of(ages)}."
-        fits = self._pm_fits
-        if len(fits) <= 2:
-            for name, each in fits.items():
-                said += f" For {name}, t{each.effect_in_words()[1:]}"
-        else:
-            sources = {"estimated": "give", "assumed": "cannot tell"}
-            for source, verb in sources.items():
-                if names := [name for name in fits if fits[name].effect_source == source]:
-                    said += f" The PMs in the records {verb} the age_kept of {some_of(names)}."
-        if open_ := [n for n, each in self.fitted.items() if records.leaves_wear_out_open(each)]:
-            said += f" The records do not prove wear-out of {some_of(open_)}."
+            return []
+        said = [self._starting_ages_in_words(), *self._effects_in_words()]
+        fits = self.fitted.items()
+        if unproven := [name for name, each in fits if records.leaves_wear_out_open(each)]:
+            said.append(f"The records do not prove wear-out of {some_of(unproven)}.")
         return said
+
+    def _starting_ages_in_words(self) -> str:
+        old = self._start[self._start["age_from"] == "the records"]
+        if old.empty:
+            return ""
+        unit = f"unit {self._unit}" if str(self._unit).isdecimal() else self._unit
+        plan = "The plan" if self._units == [ONLY_UNIT] else f"The plan is for {unit}, and"
+        ages = [f"{row.component} {readable(row.effective_age, 4)}" for row in old.itertuples()]
+        return f"{plan} starts from these effective ages in {self.clock}s: {some_of(ages)}."
+
+    def _effects_in_words(self) -> Iterator[str]:
+        fits = self._pm_fits
+        if len(fits) <= _MOST_IN_FULL:
+            for name, each in fits.items():
+                sentence = each.effect_in_words()
+                yield f"For {name}, {sentence[0].lower()}{sentence[1:]}"
+            return
+        for source, verb in (("estimated", "give"), ("assumed", "cannot tell")):
+            if names := [name for name in fits if fits[name].effect_source == source]:
+                yield f"The PMs in the records {verb} the age_kept of {some_of(names)}."
 
     def warnings(self, result: Any) -> list[str]:
         found = super().warnings(result)
         if self.records is not None:
-            found = [
-                *self._start_warnings(),
-                *self._horizon_warnings(),
-                *found,
-                *self._law_warnings(),
-            ]
-        if self._dates and not self._dated and (self._per_day or 0) > 1:
+            found = [self._taken_as_new(), self._short_horizon(), *found]
+            found += [self._never_failed(), self._renewed_by_pms()]
+        if self._dates and not self._running_log and (self._per_day or 0) > 1:
             found.append(
                 "The dates from start_date take the machine to run 24 hours a day. If it rests, "
                 "go by the periods, which count running time."
             )
-        return found
+        return list(filter(None, found))
 
-    def _start_warnings(self) -> list[str]:
+    def _taken_as_new(self) -> str:
         new = self._start["component"][self._start["age_from"] == "taken as new"]
         if new.empty or (self.plan_for and self._unit is None):
-            return []
+            return ""
         if self._unit is not None:
-            return [
+            return (
                 f"The records give no age for {some_of(new)}, so the plan starts "
-                f"{'it' if len(new) == 1 else 'them'} as new. Give initial_age in the components."
-            ]
-        found = f"have {len(self._units):,} units in service" if self._units else "have all ended"
-        choice = f"name one of {some_of(self._units)} in plan_for, or " * bool(self._units)
-        return [
-            f"The plan is for a new machine, since the records {found}. An old one needs another "
-            f"plan: {choice}give initial_age in the components. If a new one is meant, set "
-            f"plan_for to {NEW}."
-        ]
+                f"{plural(len(new), 'it', 'them')} as new. Give initial_age in the components."
+            )
+        reason, remedy = "have all ended", "give initial_age in the components"
+        if self._units:
+            reason = f"have {len(self._units):,} units in service"
+            remedy = f"name one of {some_of(self._units)} in plan_for, or {remedy}"
+        return (
+            f"The plan is for a new machine, since the records {reason}. An old one needs another "
+            f"plan: {remedy}. If a new one is meant, set plan_for to {NEW}."
+        )
 
-    def _horizon_warnings(self) -> list[str]:
+    def _short_horizon(self) -> str:
         """A log's dates make the day the unit, and so a period, unless the user says otherwise."""
         parts = self.machine.components
-        worn = parts["rate"] * (_SHORT * self._horizon) ** parts["shape"]
-        if "period_length" in self.model_fields_set or worn.max() > 1:
-            return []
-        return [
+        failures = parts["rate"] * (_SHORT * self._horizon) ** parts["shape"]
+        if "period_length" in self.model_fields_set or failures.max() > 1:
+            return ""
+        return (
             f"The plan covers only {self.span(self._horizon)}, a small part of any component's "
             f"life, since a period is one {self.clock}. Set period_length, or time_unit."
-        ]
+        )
 
-    def _law_warnings(self) -> list[str]:
-        found = []
-        if unfailed := [name for name in self._histories if name not in self.fitted]:
-            found.append(
-                f"The records hold no failure of {some_of(unfailed)}, so the rate and shape are "
-                "those in the components."
-            )
-        renewed = [
-            name
-            for name, each in self._pm_fits.items()
-            if each.effect_source == "estimated"
-            and each.effect_interval[0] == 0
-            and each.effect_interval[1] < min(each.rule.otherwise, 0.25)
-        ]
-        if renewed:
-            found.append(
-                f"The PMs in the records leave {some_of(renewed)} as good as new, and the plan "
-                "buys that for the maintenance_cost. If they put in a new part, they are "
-                "replacements: call them 'installed' in the log."
-            )
-        return found
+    def _never_failed(self) -> str:
+        if not (unfailed := [name for name in self._histories if name not in self.fitted]):
+            return ""
+        return (
+            f"The records hold no failure of {some_of(unfailed)}, so the rate and shape are "
+            "those in the components."
+        )
+
+    def _renewed_by_pms(self) -> str:
+        renewed = []
+        for name in self._estimated_effects:
+            fitted = self._pm_fits[name]
+            low, high = fitted.effect_interval
+            if low == 0 and high < min(fitted.rule.otherwise, _NEARLY_NEW):
+                renewed.append(name)
+        if not renewed:
+            return ""
+        return (
+            f"The PMs in the records leave {some_of(renewed)} as good as new, and the plan "
+            "buys that for the maintenance_cost. If they put in a new part, they are "
+            "replacements: call them 'installed' in the log."
+        )

@@ -6,16 +6,23 @@ import numpy as np
 import pandas as pd
 
 from mtlib import schedule
-from mtlib.papers.moghaddam.compromise import rounded_up
+from mtlib.papers.moghaddam.compromise import NEGLIGIBLE, rounded_up
 from mtlib.result import readable
 from mtlib.schedule import Evaluation, Front, Machine
 from mtlib.schedule.checks import LIMITS
 from mtlib.schedule.machine import COST, MAINTAIN, REPLACE, in_periods, own_losses
 from mtlib.tables.units import SECONDS, usual_name
+from mtlib.wording import plural
 
 __all__: list[str] = []
 
-SPARSE = 0.5  # a front with a tolerance above this has too few points to show its shape
+#: A front with a tolerance above this has too few points to show its shape.
+SPARSE = 0.5
+#: The prices of a failure that fill such a front in, as multiples of what the cheapest schedule
+#: spends for each of its failures. They span both ends of the trade-off.
+_FILLING_PRICES = np.geomspace(0.3, 30, 6)
+#: People speak of jobs in hours up to about three days.
+_MOST_HOURS = 72
 
 
 def action(plan: Evaluation, dates: list[str]) -> str:
@@ -23,12 +30,13 @@ def action(plan: Evaluation, dates: list[str]) -> str:
     if not (stops := plan.shutdowns):
         return "Run to failure: repair what fails, and plan no maintenance."
     jobs = plan.actions.to_numpy()
-    first = f" The first stop is on {day}." if dates and (day := dates[stops[0] - 1]) else ""
-    return (
-        f"Shut down at the end of period{'s' * (len(stops) > 1)} {', '.join(map(str, stops))}, for "
+    text = (
+        f"Shut down at the end of {plural(len(stops), 'period')} {', '.join(map(str, stops))}, for "
         f"the jobs in the schedule (replacements: {(jobs == 'r').sum():,}; maintenance: "
-        f"{(jobs == 'm').sum():,}).{first}"
+        f"{(jobs == 'm').sum():,})."
     )
+    first = dates[stops[0] - 1] if dates else ""
+    return f"{text} The first stop is on {first}." if first else text
 
 
 def in_words(plan: Evaluation) -> str:
@@ -45,12 +53,18 @@ def for_a_planner(
         table.insert(list(table).index(period) + 1, "date", [dates[t - 1] for t in table[period]])
     if (own := usual_name(clock.lower())) in SECONDS:
         seconds = table[duration].astype(float) * SECONDS[own]
-        hours = seconds[seconds > 0].median() / SECONDS["hour"]
-        unit = "minute" if hours < 1 else "day" if hours > 72 else "hour"
+        unit = _handy_unit(seconds[seconds > 0].median() / SECONDS["hour"])
         if unit != own:
             place = list(table).index(duration) + 1
             table.insert(place, f"{duration}_in_{unit}s", (seconds / SECONDS[unit]).round(1))
     return table
+
+
+def _handy_unit(hours: float) -> str:
+    """The unit in which a person would speak of a job of so many hours."""
+    if hours < 1:
+        return "minute"
+    return "day" if hours > _MOST_HOURS else "hour"
 
 
 def due(machine: Machine, start: pd.DataFrame, jobs: pd.DataFrame) -> pd.DataFrame:
@@ -101,13 +115,13 @@ def trade_off(front: Front, seconds: float | None) -> pd.DataFrame:
 
     A sparse front is filled in, within `seconds`, by putting ever higher prices on a failure.
     """
-    others = front.losses[:, 1:]
+    others = front.losses[:, 1:]  # the points are in order of cost
     points = np.flatnonzero((others == np.minimum.accumulate(others)).any(axis=1))
     plans = [front.schedule(point) for point in points.tolist()]
     cost, failures, _ = front.losses[0]
     if front.tolerance > SPARSE and cost > 0 and failures > 0:
-        prices = cost / failures * np.geomspace(0.3, 30, 6)
-        each = seconds and seconds / len(prices)
+        prices = cost / failures * _FILLING_PRICES
+        each = None if seconds is None else seconds / len(prices)
         plans += [
             schedule.optimize(front.machine, {"cost": 1, "reliability": price}, time_limit=each)
             for price in prices
@@ -124,7 +138,7 @@ def tolerance_in_words(front: Front, wanted: float) -> str:
         f"The search reached a tolerance of {reached}: no schedule beats every point of the front "
         "by more than that."
     )
-    if front.tolerance > wanted + 1e-8:
+    if front.tolerance > wanted + NEGLIGIBLE:
         words += (
             " It was cut short, so another run may show other points. For a finer chart, lower "
             "front_tolerance, and the search may take the whole time_limit."
