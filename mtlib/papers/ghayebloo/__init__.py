@@ -12,7 +12,7 @@ from mtlib.errors import InputError, one_of
 from mtlib.papers.case import TIME_LIMIT, parameter
 from mtlib.papers.files import TableCase
 from mtlib.papers.ghayebloo import advice
-from mtlib.resources import Aims, Plan, Plant
+from mtlib.resources import Plant, PlantAims, PlantPlan
 from mtlib.resources.feasibility import require_feasible
 from mtlib.resources.plant import MINUTES
 from mtlib.result import readable
@@ -117,9 +117,9 @@ class GhayeblooCase(TableCase):
         )
 
     @property
-    def aims(self) -> Aims:
+    def aims(self) -> PlantAims:
         """The goals."""
-        return Aims(
+        return PlantAims(
             availability=self.availability_goal,
             pm_cost=self.pm_cost_goal,
             reserve_cost=self.reserve_cost_goal,
@@ -173,15 +173,15 @@ class GhayeblooCase(TableCase):
         _ = self.aims  # raises if the goals are not valid
         require_feasible(self.plant)
 
-    def solve(self) -> Plan:
+    def solve(self) -> PlantPlan:
         return resources.optimal_plan(
             self.plant, self.aims, **self.pick("labour_cost", "time_limit")
         )
 
-    def _advice(self, result: Plan) -> str:
+    def _advice(self, result: PlantPlan) -> str:
         return advice.advice(self.plant, self.aims, result, self._without_floor(result))
 
-    def _without_floor(self, result: Plan) -> Plan | None:
+    def _without_floor(self, result: PlantPlan) -> PlantPlan | None:
         """The plan with no floor, if that meets the goals which the result misses."""
         if not (self.min_share and self.aims.missed(result)):
             return None
@@ -192,7 +192,7 @@ class GhayeblooCase(TableCase):
         )
         return None if self.aims.missed(free) else free
 
-    def warnings(self, result: Plan) -> list[str]:
+    def warnings(self, result: PlantPlan) -> list[str]:
         found = super().warnings(result) + advice.warnings(self.plant, result)
         if self.measure == "uptime" and self.operating_time is None:
             found.append(

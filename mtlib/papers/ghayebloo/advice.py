@@ -4,7 +4,7 @@ import math
 
 from mtlib.goals import Goal
 from mtlib.papers.case import sentences
-from mtlib.resources import Aims, Plan, Plant
+from mtlib.resources import Plant, PlantAims, PlantPlan
 from mtlib.resources.plant import ACTIVITIES
 from mtlib.result import readable
 from mtlib.wording import listing
@@ -24,7 +24,7 @@ def _share(value: float, against: float = 1) -> str:
     return f"{value:.{digits}g}"
 
 
-def advice(plant: Plant, aims: Aims, plan: Plan, without_floor: Plan | None) -> str:
+def advice(plant: Plant, aims: PlantAims, plan: PlantPlan, without_floor: PlantPlan | None) -> str:
     """What to provide, what that achieves, and how far it is proven to be best.
 
     `without_floor` is a plan with a `min_share` of 0 that meets the goals which this one misses.
@@ -32,7 +32,7 @@ def advice(plant: Plant, aims: Aims, plan: Plan, without_floor: Plan | None) -> 
     return sentences(_provision(plant, plan), _verdict(plant, aims, plan, without_floor))
 
 
-def _provision(plant: Plant, plan: Plan) -> str:
+def _provision(plant: Plant, plan: PlantPlan) -> str:
     """What to provide, and what that costs and achieves."""
     counts = plan.machines[[*ACTIVITIES, "reserves"]].sum()
     reserves = f" and {counts['reserves']:,} reserve systems" if counts["reserves"] else ""
@@ -50,7 +50,9 @@ def _provision(plant: Plant, plan: Plan) -> str:
     )
 
 
-def _verdict(plant: Plant, aims: Aims, plan: Plan, without_floor: Plan | None) -> str:
+def _verdict(
+    plant: Plant, aims: PlantAims, plan: PlantPlan, without_floor: PlantPlan | None
+) -> str:
     """Whether the plan meets the goals, what keeps it from them, and what is proven."""
     missed = aims.missed(plan)
     misses = "; ".join(_miss(name, goal) for name, goal in missed.items())
@@ -82,7 +84,7 @@ def _miss(name: str, goal: Goal) -> str:
     return f"{label} reaches {reached} against a goal of {target}"
 
 
-def warnings(plant: Plant, plan: Plan) -> list[str]:
+def warnings(plant: Plant, plan: PlantPlan) -> list[str]:
     """What the search left unproven, what the measure leaves out, and what the floors force."""
     found = []
     if plan.gap > GAP:
@@ -101,7 +103,7 @@ def warnings(plant: Plant, plan: Plan) -> list[str]:
     return found if plan.gap > GAP else found + _floors(plant, plan)
 
 
-def _what_the_index_is(plant: Plant, plan: Plan) -> str:
+def _what_the_index_is(plant: Plant, plan: PlantPlan) -> str:
     text = (
         "The paper's index scores how well each machine is provided for. It is not a share of "
         "time, and does not depend on how often a machine fails or how long a repair takes."
@@ -115,7 +117,7 @@ def _what_the_index_is(plant: Plant, plan: Plan) -> str:
     return text + " Set measure to uptime to plan by the time that machines are down."
 
 
-def _floors(plant: Plant, plan: Plan) -> list[str]:
+def _floors(plant: Plant, plan: PlantPlan) -> list[str]:
     """Name the resources of which every machine has the least allowed, where that is not 0."""
     amounts = {
         name: (plan.machines[name], plant.machines[f"max_{name}"])
