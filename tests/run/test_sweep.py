@@ -2,7 +2,6 @@ import os
 import signal
 import subprocess
 import sys
-import time
 
 import numpy as np
 import pandas as pd
@@ -55,24 +54,36 @@ def test_every_paper_gives_its_headline_results(paper):
     assert set(case_class(paper).headline) <= set(row)
 
 
+#: The command, made to stall after four batches, so that it cannot end before the signal comes.
+STALLING = """
+import itertools, sys, time
+from mtlib.run import cli, processes
+def call_each(*arguments, real=processes.Pool.call_each):
+    yield from itertools.islice(real(*arguments), 4)
+    print("stalled", flush=True)
+    time.sleep(600)
+processes.Pool.call_each = call_each
+sys.exit(cli.main())
+"""
+
+
 @pytest.mark.skipif(sys.platform == "win32", reason="sends POSIX signals")
-@pytest.mark.parametrize("stop", ["SIGINT", "SIGKILL"])
+@pytest.mark.parametrize(("stop", "status"), [("SIGINT", 130), ("SIGKILL", -9)])
 @pytest.mark.slow
-def test_an_interrupted_sweep_resumes(stop, mtlib_command, tmp_path):
+def test_an_interrupted_sweep_resumes(stop, status, mtlib_command, tmp_path):
     shapes = np.linspace(2, 5, 400)
     words = ["sweep", "lim_park", "--vary", f"shape={','.join(map(str, shapes))}", "--out", "out"]
     journal = tmp_path / "out/.sweep-journal"
-    with subprocess.Popen(
-        ["mtlib", *words], cwd=tmp_path, stderr=subprocess.PIPE, start_new_session=True
-    ) as run:
-        while run.poll() is None and not (journal.exists() and journal.read_text().count("\n") > 3):
-            time.sleep(0.01)
+    command = [sys.executable, "-c", STALLING, *words]
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    with subprocess.Popen(command, cwd=tmp_path, start_new_session=True, **pipes) as run:
+        assert run.stdout.readline() == "stalled\n", run.communicate()[1]
         os.killpg(run.pid, getattr(signal, stop))
-        assert b"Traceback" not in run.communicate(timeout=120)[1]
+        assert "Traceback" not in run.communicate(timeout=120)[1] and run.returncode == status
     with journal.open("a") as file:
         file.write('\n[399, {"age": 1')
     assert "unfinished sweep" in mtlib_command(*words, "-p", "scale", 2, status=1).stderr
-    assert "resumed from an earlier run" in mtlib_command(*words).stdout
+    assert ", 4 resumed from an earlier run" in mtlib_command(*words).stdout
     table = pd.read_csv(tmp_path / "out/sweep.csv")
     assert table["shape"].tolist() == approx(shapes) and table["error"].isna().all()
     assert table["age"][399] == approx(case_class("lim_park")(shape=5).solve().age)
