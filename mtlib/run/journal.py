@@ -10,7 +10,7 @@ from typing import Any
 
 from mtlib import papers
 from mtlib.errors import InputError
-from mtlib.run.workers import Batch
+from mtlib.run.batches import Batch
 
 
 class Journal:

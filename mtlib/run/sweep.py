@@ -13,7 +13,7 @@ from mtlib import papers, show, tables
 from mtlib.errors import InputError
 from mtlib.papers.case import Case
 from mtlib.plots.sweep import sweep_plot
-from mtlib.run import cases_table, output, terminal, workers
+from mtlib.run import batches, cases_table, output, terminal
 from mtlib.run.journal import Journal
 
 MAX_CASES = 1_000_000
@@ -65,11 +65,11 @@ def sweep(
         done |= earlier
         todo = [(i, case) for i, case in enumerate(cases) if i not in done]
         with (
-            workers.solve_all(paper, todo, given, jobs, scheduler) as batches,
+            batches.solve_all(paper, todo, given, jobs, scheduler) as finished,
             journal.writing(resume=bool(earlier)) as record,
             tqdm(total=len(cases), initial=len(done), unit="case", mininterval=1) as bar,
         ):
-            for batch in batches:
+            for batch in finished:
                 record(batch)
                 done.update(batch)
                 bar.update(len(batch))

@@ -27,7 +27,7 @@ from mtlib.run import cli, skip_slow_import
 skip_slow_import()
 from nbformat.v4 import new_code_cell, new_notebook
 from mtlib import papers
-from mtlib.run import notebooks, workers
+from mtlib.run import notebooks, batches
 
 HANG = f'''
 import itertools, pathlib
@@ -42,7 +42,7 @@ class Hang:
     def __reduce__(self):
         return exec, (HANG,)
 
-notebooks.load, workers.solve_batch = load, Hang()
+notebooks.load, batches.solve_batch = load, Hang()
 """
 COMMAND = "sys.exit(cli.main())"
 FROM_PYTHON = "assert cli.main(sys.argv[1:]) == 130; print('back'); sys.exit(130)"

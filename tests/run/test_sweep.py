@@ -10,7 +10,7 @@ from pytest import approx
 from samples import CASES, flags
 
 from mtlib.papers import PAPERS, case_class
-from mtlib.run import cases_table, terminal, workers
+from mtlib.run import batches, cases_table, terminal
 
 GRID = ["--vary", "shape=0.8,2,4,-1", "--vary", "service_level=0.5,0.95"]
 
@@ -50,7 +50,7 @@ def test_a_list_can_be_varied(mtlib_command, tmp_path):
 @pytest.mark.parametrize("paper", PAPERS)
 @pytest.mark.slow
 def test_every_paper_gives_its_headline_results(paper):
-    ((_, row),) = workers.solve_batch(paper, [(0, CASES[paper])])
+    ((_, row),) = batches.solve_batch(paper, [(0, CASES[paper])])
     assert set(case_class(paper).headline) <= set(row)
 
 
@@ -120,7 +120,7 @@ def test_solvers_share_a_dask_worker_with_several_threads(paper, name, values, t
             [*command, "--scheduler", cluster.scheduler_address], check=True, timeout=300
         )
     table = pd.read_csv(tmp_path / "sweep.csv")
-    for index, row in workers.solve_batch(paper, cases):
+    for index, row in batches.solve_batch(paper, cases):
         for result in case_class(paper).headline:
             assert table[result][index] == approx(row[result])
 
