@@ -17,6 +17,11 @@ from mtlib.run.terminal import MOST_SHOWN, REMARKS
 
 Batch = list[tuple[int, dict[str, Any]]]  # numbered cases going out, numbered rows coming back
 
+# Batches save messages. They are many and small, so that the progress bar moves, and so that an
+# interruption loses little.
+_FEWEST_BATCHES, _LARGEST_BATCH = 500, 50
+_DASK_PATIENCE = 10  # seconds for a scheduler to answer
+
 
 def solve_batch(paper: str, batch: Batch, given: Container[str] = ()) -> Batch:
     """The fields of each case's result that fit in a cell, or the reason that it has none.
@@ -54,6 +59,7 @@ def _row(case: Case) -> dict[str, Any]:
 
 
 def _cell(value: Any) -> Any:
+    """A field of a result as one cell of a table, or None if it does not fit in one."""
     if isinstance(value, tuple):
         return " ".join(map(str, value))
     value = value.item() if isinstance(value, np.generic) else value
@@ -64,7 +70,7 @@ def solve_all(
     paper: str, cases: Batch, given: set[str], jobs: int | None, scheduler: str | None
 ) -> AbstractContextManager[Iterator[Batch]]:
     """A block that yields the batches of rows as they finish. Leaving it stops the work."""
-    size = min(50, max(1, len(cases) // 500))  # so that the progress bar moves, and little is lost
+    size = min(_LARGEST_BATCH, max(1, len(cases) // _FEWEST_BATCHES))
     calls = [(paper, cases[start : start + size], given) for start in range(0, len(cases), size)]
     return _on_dask(calls, scheduler) if scheduler else _here(calls, jobs)
 
@@ -88,7 +94,7 @@ def _on_dask(calls: list[tuple], address: str) -> Iterator[Iterator[Batch]]:
         raise InputError("--scheduler needs Dask: install mtlib with its [dask] extra") from None
     logging.getLogger("distributed.client").setLevel(logging.CRITICAL)  # it logs tracebacks
     try:
-        client = distributed.Client(address, timeout=10)
+        client = distributed.Client(address, timeout=_DASK_PATIENCE)
     except (OSError, ValueError) as error:
         raise InputError(f"no Dask scheduler answers at {address}: {error}") from None
     finished: queue.SimpleQueue = queue.SimpleQueue()

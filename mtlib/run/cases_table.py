@@ -1,10 +1,11 @@
 """A sweep's cases: the axes of its grid, and the rows of its table."""
 
+import itertools
 import math
 import re
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
@@ -15,7 +16,53 @@ from mtlib.papers.case import Case
 from mtlib.papers.files import FILE_OPTIONS
 from mtlib.tables.units import is_unit, usual_name
 
+MAX_CASES = 1_000_000
 _HEADING_UNITS = "_units"  # among a case's values: the units that the table's headings name
+
+
+class SweepCases(NamedTuple):
+    """Every row of a table at every point of a grid."""
+
+    inputs: list[dict[str, Any]]  # for each case, its cells and its point of the grid
+    values: list[dict[str, Any]]  # for each case, all the parameters that it sets, for `case_of`
+    faults: dict[int, str]  # by the number of a case, why its row cannot be read
+    varied: list[str]  # the axes of the grid
+    labels: list[str]  # the table's columns that are not parameters
+    notes: list[str]  # what the reader had to say about the table
+
+
+def expand(
+    model: type[Case], fixed: dict[str, Any], vary: Sequence[str], table: Path | None
+) -> SweepCases:
+    """The cases that ``--vary`` and ``--cases`` describe. They all share the `fixed` values."""
+    axes = grid(model, vary)
+    fixed = dict(fixed)
+    listed, labels, faults = read(model, table, fixed)
+    if not axes and table is None:
+        raise InputError("there is nothing to sweep: give --vary NAME=V1,V2 or --cases FILE")
+    if twice := set(axes) & set(listed.columns):
+        raise InputError(f"{twice.pop()} is both varied and a column of {table}")
+    points = math.prod(len(values) for values in axes.values())
+    count = len(listed) * points
+    if count > MAX_CASES:
+        raise InputError(f"{count:,} cases are more than the limit of {MAX_CASES:,}")
+    for name, value in fixed.items():
+        model.read(name, value)  # a bad value is refused here, and not in every row
+
+    inputs = [
+        row | dict(zip(axes, point, strict=True))
+        for row in (listed.to_dict("records") or [{}])
+        for point in itertools.product(*axes.values())
+    ]
+    units = listed.attrs.get(_HEADING_UNITS, {})
+    return SweepCases(
+        inputs,
+        [_with_absolute_paths(model, fixed | _values_of(row, labels, units)) for row in inputs],
+        {case: faults[case // points] for case in range(count) if case // points in faults},
+        list(axes),
+        labels,
+        listed.attrs.get("notes", []),
+    )
 
 
 def _is_number(model: type[Case], name: str) -> bool:
@@ -34,20 +81,25 @@ def grid(model: type[Case], vary: Sequence[str]) -> dict[str, list[Any]]:
         name = one_of("parameter", name.strip(), model.model_fields)
         if name in axes:
             raise InputError(f"{name} is varied twice")
-        values = [""]
-        for piece in text.split(","):
-            values[-1] += piece
-            if values[-1].count("[") > values[-1].count("]"):
-                values[-1] += ","
-            else:
-                values.append("")
-        values = [value.strip() for value in values if value.strip()]
+        values = _split(text)
         if not values:
             raise InputError(f"--vary {name} needs values, as in {name}=1,2,3")
         if _is_number(model, name) and _is_timed(model, name):
             values = _sharing_a_unit(values)
         axes[name] = [_number_if_possible(model, name, value) for value in values]
     return axes
+
+
+def _split(text: str) -> list[str]:
+    """The values between the commas that are outside any brackets."""
+    values = [""]
+    for piece in text.split(","):
+        values[-1] += piece
+        if values[-1].count("[") > values[-1].count("]"):
+            values[-1] += ","
+        else:
+            values.append("")
+    return [value.strip() for value in values if value.strip()]
 
 
 def _number_if_possible(model: type[Case], name: str, text: str) -> Any:
@@ -80,25 +132,31 @@ def read(
     if table is None:
         return pd.DataFrame(index=[0]), [], {}
     options = _take_options(model, fixed)
-    kinds = {n: "number" if _is_number(model, n) else "text" for n in model.model_fields}
+    kinds = {name: "number" if _is_number(model, name) else "text" for name in model.model_fields}
     # A table from before a parameter existed may have a label that is like its name, such as
     # 'Sheets', or that is its name, such as 'Where'. Then no cell will suit the parameter.
     newer = [name for name in kinds if model.since(name) > 1]
     exact = [name for name in newer if "_" not in name]
     options |= {"exact": exact, "mixed_units": True}
+
+    # The table is read three times. The first reading, as text, tells labels from parameters.
     as_text = tables.read_cases(table, dict.fromkeys(kinds, "text"), **options)[0]
     cells = {name: as_text[name].dropna().tolist() for name in kinds if name in as_text}
-    for name in (name for name in newer if name in exact or kinds[name] == "text"):
-        if name in cells and all(model.is_changed_by(name, cell) is None for cell in cells[name]):
+    for name in newer:
+        may_be_label = name in cells and (name in exact or kinds[name] == "text")
+        if may_be_label and all(model.is_changed_by(name, cell) is None for cell in cells[name]):
             del kinds[name], cells[name]
+
+    # The second finds the units in the headings, which only a column of numbers can have.
     headings = tables.read_cases(table, kinds, **options)[0].attrs["units"]
-    # A column of numbers is text if any cell names its unit, or gives a number for each period.
+    units = {name: _unit_of_time(model, name, text) for name, text in headings.items()}
+
+    # The third leaves a column as text if a cell names its unit, or has a number for each period.
     for name, column in cells.items():
         by_period = model.takes(name, dict) and any("=" in c or "{" in c for c in column)
         if by_period or (_is_timed(model, name) and times.names_a_unit(column)):
             kinds[name] = "text"
     listed, labels, faults = tables.read_cases(table, kinds, **options)
-    units = {name: _unit_of_time(model, name, text) for name, text in headings.items()}
     listed.attrs[_HEADING_UNITS] = {name: unit for name, unit in units.items() if unit}
     return listed, labels, faults
 
@@ -112,15 +170,25 @@ def _unit_of_time(model: type[Case], name: str, heading: str) -> str:
     return f"per {unit}" if per else unit
 
 
-def values_of(row: dict[str, Any], listed: pd.DataFrame, labels: list[str]) -> dict[str, Any]:
-    """What a row of the table sets, for `case_of`."""
+def _values_of(row: dict[str, Any], labels: list[str], units: dict[str, str]) -> dict[str, Any]:
+    """What a row sets, with the `units` of the headings for the cells that name none."""
     values = {name: cell for name, cell in row.items() if name not in labels and not pd.isna(cell)}
-    units = {
+    needed = {
         name: unit
-        for name, unit in listed.attrs.get(_HEADING_UNITS, {}).items()
+        for name, unit in units.items()
         if name in values and not times.names_a_unit(values[name])
     }
-    return values | ({_HEADING_UNITS: units} if units else {})
+    if needed:
+        values[_HEADING_UNITS] = needed
+    return values
+
+
+def _with_absolute_paths(model: type[Case], values: dict[str, Any]) -> dict[str, Any]:
+    """Make the paths absolute, so that workers elsewhere find the caller's files."""
+    for name, value in values.items():
+        if isinstance(value, str) and model.takes(name, Path) and (path := model.read(name, value)):
+            values[name] = str(path)
+    return values
 
 
 def case_of(model: type[Case], values: dict[str, Any]) -> Case:
@@ -148,11 +216,13 @@ def _take_options(model: type[Case], fixed: dict[str, Any]) -> dict[str, Any]:
         model.read(name, fixed[name]) if name in fixed else None for name in FILE_OPTIONS
     )
     columns = columns or {}
-    alone = not any(model.takes(name, Path) and model.read(name, fixed[name]) for name in fixed)
+    is_only_table = not any(
+        model.takes(name, Path) and model.read(name, fixed[name]) for name in fixed
+    )
     ours = {
         name: heading
         for name, heading in columns.items()
-        if name.startswith("cases.") or (alone and name in model.model_fields)
+        if name.startswith("cases.") or (is_only_table and name in model.model_fields)
     }
     options = {"columns": {name.removeprefix("cases."): heading for name, heading in ours.items()}}
     if ours:
@@ -160,8 +230,8 @@ def _take_options(model: type[Case], fixed: dict[str, Any]) -> dict[str, Any]:
     if isinstance(sheet, dict) and "cases" in sheet:
         options["sheet"] = sheet.pop("cases")
         fixed["sheet"] = sheet or None
-    elif isinstance(sheet, str) and alone:
+    elif isinstance(sheet, str) and is_only_table:
         options["sheet"] = fixed.pop("sheet")
-    if encoding and alone:
+    if encoding and is_only_table:
         options["encoding"] = fixed.pop("encoding")
     return options

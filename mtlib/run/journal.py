@@ -22,7 +22,9 @@ class Journal:
 
     def read(self, force: bool) -> dict[int, dict[str, Any]]:
         """The rows that an interrupted run of the same sweep finished, by their numbers."""
-        first, *lines = self.path.read_text("utf-8").split("\n") if self.path.is_file() else [""]
+        if not self.path.is_file():
+            return {}
+        first, *lines = self.path.read_text("utf-8").split("\n")
         if first != self.heading:
             if lines and not force:
                 raise InputError(
@@ -48,7 +50,8 @@ class Journal:
             file.flush()
 
         with self.path.open("a" if resume else "w", encoding="utf-8") as file:
-            file.write("" if resume else self.heading)
+            if not resume:
+                file.write(self.heading)
             yield record
 
 
@@ -57,7 +60,10 @@ def _fingerprint(paper: str, cases: list[dict[str, Any]]) -> str:
     digest = hashlib.sha256(json.dumps([version("mtlib"), paper, cases], sort_keys=True).encode())
     model = papers.case_class(paper)
     names = [name for name in model.model_fields if model.takes(name, Path)]
-    for path in sorted({Path(str(case[n])) for case in cases for n in names if n in case}):
+    paths: set[Path] = set()
+    for name in names:
+        paths |= {Path(str(case[name])) for case in cases if name in case}
+    for path in sorted(paths):
         if path.is_file():
             with path.open("rb") as file:
                 digest.update(hashlib.file_digest(file, "sha256").digest())

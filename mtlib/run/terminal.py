@@ -32,31 +32,42 @@ def of_sweep(rows: Sequence[dict[str, Any]], labels: Sequence[str]) -> list[str]
         return f"case {index + 1:,}" + (f" ({labels[index]})" if labels[index] else "")
 
     remarks = {index: row[REMARKS] for index, row in enumerate(rows) if REMARKS in row}
+    lines, basis = [], ""
     first = next((index for index in remarks if "basis" in remarks[index]), None)
-    lines = []
-    if first is not None and remarks[first]["reading"]:
-        if len({rows[index].get("reading") for index in remarks}) > 1:
+    if first is not None:
+        reading, basis = remarks[first]["reading"], remarks[first]["basis"]
+        if reading and len({rows[index].get("reading") for index in remarks}) > 1:
             lines.append(f"The column 'reading' sums up each case's records. For {name(first)}:")
-        lines.append(remarks[first]["reading"])
+        lines.append(reading)
 
     notes = list(dict.fromkeys(note for each in remarks.values() for note in each["notes"]))
     lines += notes[:MOST_SHOWN]
     if len(notes) > MOST_SHOWN:
         lines.append(f"Those are {MOST_SHOWN} of {len(notes):,} notes; the table has all.")
 
-    warned = [index for index in remarks if remarks[index]["warnings"]]
-    sources: dict[str, int] = {}  # each warning, in the order of rank, with its first case
-    for rank in range(MOST_SHOWN):
-        for index in warned:
-            for warning in remarks[index]["warnings"][rank : rank + 1]:
-                sources.setdefault(warning, index)
-    lines += [f"Warning: {name(sources[text])}: {text}" for text in list(sources)[:MOST_SHOWN]]
-    if warned:
-        lines.append(f"See the column 'warnings' for {len(warned):,} of the cases.")
+    warnings = {index: each["warnings"] for index, each in remarks.items() if each["warnings"]}
+    lines += [f"Warning: {name(index)}: {text}" for text, index in _weightiest(warnings)]
+    if warnings:
+        lines.append(f"See the column 'warnings' for {len(warnings):,} of the cases.")
 
     failed = [index for index, row in enumerate(rows) if "error" in row]
     if failed:
         reason = rows[failed[0]]["error"].partition("\n")[0]
-        lines.append(f"See the column 'error' for {len(failed):,} of the cases.")
-        lines[-1] += f" The first is {name(failed[0])}: {reason}"
-    return list(filter(None, [*lines, "" if first is None else remarks[first]["basis"]]))
+        lines.append(
+            f"See the column 'error' for {len(failed):,} of the cases. "
+            f"The first is {name(failed[0])}: {reason}"
+        )
+    return list(filter(None, [*lines, basis]))
+
+
+def _weightiest(warnings: dict[int, list[str]]) -> list[tuple[str, int]]:
+    """A few distinct warnings, each with a case that has it.
+
+    Every case's first warning comes before any case's second.
+    """
+    cases: dict[str, int] = {}
+    for rank in range(MOST_SHOWN):
+        for index, texts in warnings.items():
+            if rank < len(texts):
+                cases.setdefault(texts[rank], index)
+    return list(cases.items())[:MOST_SHOWN]

@@ -147,10 +147,9 @@ def test_mistakes_are_named_at_once(words, cause, refusal):
 def cases_of(text, folder, **fixed):
     (folder / "cases.csv").write_text(text)
     model = case_class("lim_park")
-    listed, labels, faults = cases_table.read(model, folder / "cases.csv", fixed)
-    assert not faults
-    rows = (cases_table.values_of(row, listed, labels) for row in listed.to_dict("records"))
-    return [cases_table.case_of(model, fixed | row) for row in rows]
+    cases = cases_table.expand(model, fixed, [], folder / "cases.csv")
+    assert not cases.faults
+    return [cases_table.case_of(model, values) for values in cases.values]
 
 
 @pytest.mark.parametrize(
