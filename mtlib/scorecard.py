@@ -12,6 +12,7 @@ verdicts that it was written for.
 
 import math
 from decimal import Decimal, InvalidOperation
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -26,15 +27,26 @@ DEPARTURES = ["explained", "differs"]
 COLUMNS = ["paper", "exhibit", "quantity", "published", "computed", "tolerance", "verdict", "note"]
 COLUMNS += ["finding"]
 EDITION = 3
+_ROUNDING = 1e-13  # of a printed value; a tie may round either way in floating point
 
 
 class ScorecardError(AssertionError):
     """A computed verdict is not the recorded one, or a printed result was never computed."""
 
 
+def read(path: Path) -> pd.DataFrame:
+    """A table with every cell as text, so that a printed value keeps its digits."""
+    return pd.read_csv(path, dtype=str, keep_default_na=False)
+
+
+def write(rows: pd.DataFrame, path: Path) -> None:
+    """Write a scorecard, with the same bytes on every system."""
+    rows.to_csv(path, index=False, lineterminator="\n")
+
+
 def recorded(paper: str, edition: int = EDITION) -> pd.DataFrame:
     """A paper's printed results as text, each with the verdict that its notebook must reach."""
-    rows = pd.read_csv(papers.path(paper, "published"), dtype=str, keep_default_na=False)
+    rows = read(papers.path(paper, "published"))
     holds = [not listed or str(edition) in listed.split() for listed in rows.pop("edition")]
     return rows[holds].reset_index(drop=True)
 
@@ -45,15 +57,16 @@ def findings(paper: str) -> pd.DataFrame:
     ``evidence`` is ``proven`` if the cause is shown, ``lead`` if it fits but is a guess, and
     ``none`` if no cause is known.
     """
-    rows = pd.read_csv(papers.path(paper, "findings"), dtype=str, keep_default_na=False)
-    return rows.astype({"severity": int})
+    return read(papers.path(paper, "findings")).astype({"severity": int})
 
 
 def _decimal(printed: str) -> Decimal | None:
+    """A printed value as a finite number, or None if it is anything else."""
     try:
-        return number if (number := Decimal(printed)).is_finite() else None
+        number = Decimal(printed)
     except InvalidOperation:
         return None
+    return number if number.is_finite() else None
 
 
 def _tolerance(row: dict[str, str]) -> float | None:
@@ -64,7 +77,7 @@ def _tolerance(row: dict[str, str]) -> float | None:
     return None if printed is None else float(f"5e{int(printed.as_tuple().exponent) - 1}")
 
 
-def _write(value: Any, tolerance: float | None) -> str:
+def _as_text(value: Any, tolerance: float | None) -> str:
     """A computed value, with two more digits than the tolerance needs."""
     if isinstance(value, bool | np.bool_):
         return "true" if value else "false"
@@ -78,11 +91,9 @@ def _write(value: Any, tolerance: float | None) -> str:
 def _agrees(row: dict[str, str], value: Any) -> bool:
     tolerance = _tolerance(row)
     if value is None or tolerance is None:
-        return _write(value, None) == row["published"]
+        return _as_text(value, None) == row["published"]
     printed = float(row["published"])
-    return bool(
-        abs(value - printed) <= tolerance + 1e-13 * abs(printed)
-    )  # a tie may round either way
+    return bool(abs(value - printed) <= tolerance + _ROUNDING * abs(printed))
 
 
 class Scorecard:
@@ -126,20 +137,19 @@ class Scorecard:
             verdict = "matches"
         elif slip is not None and _agrees(row, slip):
             verdict = "explained"
-            note += f" Without the slip: {_write(computed, tolerance) or 'no value'}."
+            note += f" Without the slip: {_as_text(computed, tolerance) or 'no value'}."
             computed = slip
         else:
             verdict = "differs"
             if computed is None:
                 computed = slip
-            elif slip is not None and _write(slip, tolerance) != _write(computed, tolerance):
-                note += f" With the slip: {_write(slip, tolerance)}."
+            elif slip is not None and _as_text(slip, tolerance) != _as_text(computed, tolerance):
+                note += f" With the slip: {_as_text(slip, tolerance)}."
+        allowed = "" if tolerance is None else np.format_float_positional(tolerance, trim="-")
         self._scored[exhibit, quantity] = row | {
             "paper": self.paper,
-            "computed": _write(computed, tolerance),
-            "tolerance": ""
-            if tolerance is None
-            else np.format_float_positional(tolerance, trim="-"),
+            "computed": _as_text(computed, tolerance),
+            "tolerance": allowed,
             "verdict": verdict,
             "note": note.strip(),
         }
@@ -184,7 +194,7 @@ class Scorecard:
         if problems:
             raise ScorecardError("\n".join([f"the scorecard of {self.paper} changed:", *problems]))
         if path := export.target("scorecard.csv"):
-            self._table().to_csv(path, index=False, lineterminator="\n")
+            write(self._table(), path)
         return tally(self._table(), "exhibit")
 
     def causes(self) -> pd.DataFrame:

@@ -12,8 +12,11 @@ from mtlib.run import notebooks, output
 from mtlib.run.notebooks import tagged
 
 _HEADING = re.compile(r"^#+ (.*)", re.M)
-# A link, or else a formula or code, in which brackets make no link.
-_LINK = re.compile(r"(?<!!)\[([^][]*)\]\((?P<target>\S+?)\)|\$\$.*?\$\$|\$.*?\$|`.*?`", re.S)
+_LINK = re.compile(
+    r"(?<!!)\[(?P<words>[^][]*)\]\((?P<target>\S+?)\)"
+    r"|\$\$.*?\$\$|\$.*?\$|`.*?`",  # formulas and code are passed over: their brackets make no link
+    re.S,
+)
 _SETTINGS = """\
 # nbgrader stops a cell after 30 seconds. The first search for a schedule compiles for longer.
 c = get_config()  # noqa: F821
@@ -27,9 +30,8 @@ def student(out: Path, force: bool, nbgrader: bool = False, lesson: bool = False
     folders = {name: Path("source", name) if nbgrader else Path() for name in names}
     targets = {name: folders[name] / notebooks.file_name(name) for name in names}
     convert = for_nbgrader if nbgrader else for_students
-    with output.staged(out) as stage:
-        if not force:
-            output.refuse_to_overwrite(out / target for target in targets.values())
+    paths = [out / target for target in targets.values()]
+    with output.staged(out) as stage, output.sparing(paths, force):
         for name, target in targets.items():
             notebook = lesson_of(notebooks.load(name)) if lesson else notebooks.load(name)
             notebooks.write(convert(notebook), stage / target)
@@ -53,18 +55,19 @@ def lesson_of(notebook: NotebookNode) -> NotebookNode:
     headings = [heading for cell in prose for heading in _HEADING.findall(cell.source)]
     anchors = {"#" + heading.strip().replace(" ", "-") for heading in headings}  # as Jupyter's
 
-    def if_alive(link: re.Match[str]) -> str:
-        target = link["target"]
-        return link[0] if not target or "://" in target or unquote(target) in anchors else link[1]
+    def without_dead_link(match: re.Match[str]) -> str:
+        target = match["target"]
+        is_dead = target and "://" not in target and unquote(target) not in anchors
+        return match["words"] if is_dead else match[0]
 
     for cell in prose:
-        cell.source = _LINK.sub(if_alive, cell.source)
+        cell.source = _LINK.sub(without_dead_link, cell.source)
     return notebook
 
 
 def for_students(notebook: NotebookNode) -> NotebookNode:
     """Put a stub in the place of each solution, and keep the checks, not yet run."""
-    for index, cell in enumerate(_quick(notebook).cells):
+    for index, cell in enumerate(_without_slow_cells(notebook).cells):
         if tagged(cell, "solution"):
             stub = f"# Your answer\n{_answer(cell)} = None"
             notebook.cells[index] = new_code_cell(stub, id=cell.id)
@@ -75,7 +78,7 @@ def for_students(notebook: NotebookNode) -> NotebookNode:
 
 def for_nbgrader(notebook: NotebookNode) -> NotebookNode:
     """Mark each solution for nbgrader to take out, and make each check a test worth one point."""
-    for index, cell in enumerate(_quick(notebook).cells):
+    for index, cell in enumerate(_without_slow_cells(notebook).cells):
         if tagged(cell, "solution"):
             answer, code = _answer(cell), cell.source.removeprefix("# Solution\n")
             source = f"{answer} = None\n### BEGIN SOLUTION\n{code}\n### END SOLUTION"
@@ -96,16 +99,12 @@ def _answer(cell: NotebookNode) -> str:
     return next(iter(re.findall(r"\banswer_\d+\b", cell.source)), "answer")
 
 
-def _quick(notebook: NotebookNode) -> NotebookNode:
+def _without_slow_cells(notebook: NotebookNode) -> NotebookNode:
     """Put what each slow cell showed in its place. An exercise is never left out."""
-    notebook.cells = [
-        _as_text(cell)
-        if cell.cell_type == "code"
-        and tagged(cell, "slow")
-        and not tagged(cell, "solution", "check")
-        else cell
-        for cell in notebooks.tidy(notebook).cells
-    ]
+    for index, cell in enumerate(notebooks.tidy(notebook).cells):
+        is_slow = cell.cell_type == "code" and tagged(cell, "slow")
+        if is_slow and not tagged(cell, "solution", "check"):
+            notebook.cells[index] = _as_text(cell)
     notebook.cells = [cell for cell in notebook.cells if cell.source]
     return notebook
 

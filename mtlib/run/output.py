@@ -1,4 +1,9 @@
-"""Write a command's results into a folder: all of them or none, and one command at a time."""
+"""Write a command's results into a folder: all of them or none, and one command at a time.
+
+The results are built in a scratch folder. Then a plan of the move is written down, each new file
+is brought beside its place, and all are swapped in by renaming. Until the plan is marked as done,
+`_clear` can undo the move, even in the next command after this one was killed.
+"""
 
 import errno
 import json
@@ -23,6 +28,18 @@ def refuse_to_overwrite(paths: Iterable[Path]) -> None:
             raise InputError(f"{path} exists; choose another --out, or add --force to replace it")
 
 
+@contextmanager
+def sparing(paths: Iterable[Path], force: bool) -> Iterator[None]:
+    """Unless forced, refuse if any of the paths exists, before a block and again after it.
+
+    The user may add a file while the block runs.
+    """
+    spared = [] if force else list(paths)
+    refuse_to_overwrite(spared)
+    yield
+    refuse_to_overwrite(spared)
+
+
 def files_under(folder: Path) -> list[Path]:
     """Every file below a folder, relative to it."""
     return sorted(path.relative_to(folder) for path in folder.rglob("*") if path.is_file())
@@ -43,7 +60,7 @@ def staged(out: Path, stale: Iterable[Path] = ()) -> Iterator[Path]:
     if out.exists() and not out.is_dir():
         raise InputError(f"{out} is a file; --out names a folder")
     stage = (out / _SCRATCH / "files").absolute()
-    with stopping.tidily(), _naming(out, stage), _made(out), _locked(out):
+    with stopping.with_cleanup(), _errors_naming(out, stage), _made(out), _locked(out):
         try:
             _clear(out)  # after a command that was killed
             stage.mkdir(parents=True)
@@ -55,14 +72,15 @@ def staged(out: Path, stale: Iterable[Path] = ()) -> Iterator[Path]:
 
 
 @contextmanager
-def _naming(out: Path, stage: Path) -> Iterator[None]:
+def _errors_naming(out: Path, stage: Path) -> Iterator[None]:
     """Let errors speak of the user's folder, not of our own files in it."""
     try:
         yield
     except OSError as error:
         if error.errno is None:  # a worker's error, in words
             raise
-        if (path := Path(str(error.filename or stage)).absolute()).is_relative_to(stage):
+        path = Path(str(error.filename or stage)).absolute()
+        if path.is_relative_to(stage):
             error.filename = str(out / path.relative_to(stage))
         elif path.name == _LOCK or _SCRATCH in path.parts:
             error.filename = str(out)
@@ -93,11 +111,15 @@ def _made(out: Path) -> Iterator[None]:
 
 @contextmanager
 def _locked(out: Path) -> Iterator[None]:
-    """Hold the folder's lock, which the system releases however this process ends."""
+    """Hold the folder's lock, which the system releases however this process ends.
+
+    The filelock package would leave the lock's file in the user's folder. Here it is removed.
+    """
     path, mine = out / _LOCK, False
     try:
         with path.open("ab") as file:
-            with suppress(FileNotFoundError), stopping.deferred():  # its last holder removes it
+            # The last holder may have removed the file since we opened it. Its lock is then void.
+            with suppress(FileNotFoundError), stopping.deferred():
                 mine = _lock(file.fileno()) and path.stat().st_ino == os.stat(file.fileno()).st_ino
             if not mine:
                 raise InputError(
@@ -132,7 +154,7 @@ def _lock(descriptor: int) -> bool:
 
 
 def _beside(target: Path, number: int) -> tuple[Path, Path]:
-    """Where a file's successor waits, and where the file is kept: on its own file system."""
+    """Names for a file's new and old versions. They are in its folder, so renaming is atomic."""
     return target.with_name(f".mtlib-{number}.new"), target.with_name(f".mtlib-{number}.old")
 
 
@@ -180,9 +202,12 @@ def _clear(out: Path) -> None:
             if not (stays_inside(Path(name)) and target.parent.is_dir()):
                 continue
             new, old = _beside(target, number)
-            if record.name == _MOVING and os.path.lexists(old):
-                old.replace(target)
-            unwanted = [new, old] + ([target] if record.name == _MOVING and not existed else [])
+            unwanted = [new, old]
+            if record.name == _MOVING:
+                if os.path.lexists(old):
+                    old.replace(target)
+                if not existed:
+                    unwanted.append(target)
             for path in filter(os.path.lexists, unwanted):
                 path.unlink()
         _remove_if_empty(out / name for name in plan["folders"] if stays_inside(Path(name)))

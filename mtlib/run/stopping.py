@@ -3,8 +3,8 @@
 What a signal does depends on how far the command has got:
 
 1. In its imports and checks it has written nothing, so the process exits where it stands.
-2. Inside `tidily` it has files to clear away, so the signal raises KeyboardInterrupt, once, and
-   ``finally`` blocks do the rest. `deferred` protects the few steps that must not be cut in two.
+2. Inside `with_cleanup` it has files to clear away, so the signal raises KeyboardInterrupt, once,
+   and ``finally`` blocks do the rest. `deferred` protects the few steps that must not be cut short.
 3. After `too_late` its results are in place, so the signal is ignored.
 
 A command that is called from another program never exits the process: it always takes way 2.
@@ -23,32 +23,33 @@ from typing import Any, NoReturn
 
 STATUS = 130  # what shells report for Ctrl-C
 _SIGNALS = (signal.SIGINT, signal.SIGTERM)
+_FIRST_CHANCE = 0.2  # seconds for the main thread to act on a signal, before another thread does
 
 
 class _Command:
     """How far a command has got, and what a signal does to it."""
 
-    def __init__(self, last_words: str = "", may_exit: bool = False) -> None:
-        self.last_words, self.may_exit = last_words, may_exit
-        self.interrupted = self.untidy = self.finished = False
-        self.earlier_error = getattr(sys, "last_value", None)  # which is no reason to stop
+    def __init__(self, message: str = "", may_exit: bool = False) -> None:
+        self.message, self.may_exit = message, may_exit
+        self.interrupted = self.needs_cleanup = self.finished = False
+        self.earlier_error = getattr(sys, "last_value", None)  # an earlier Ctrl-C stops nothing
         self._terminal = os.dup(2) if may_exit else 2  # Pyomo diverts descriptor 2 while it solves
         self._exiting = threading.Lock()
 
     def on_signal(self, *_: Any) -> None:
         if not (self.interrupted or self.finished):
             self.interrupted = True
-            self.exit_if_tidy()
+            self.exit_if_clean()
             raise KeyboardInterrupt
 
-    def exit_if_tidy(self) -> None:
-        if self.may_exit and not (self.untidy or self.finished):
+    def exit_if_clean(self) -> None:
+        if self.may_exit and not (self.needs_cleanup or self.finished):
             self.exit()
 
     def exit(self) -> NoReturn:
         with self._exiting:  # two threads may get here
             try:
-                os.write(self._terminal, f"{self.last_words}\n".encode())
+                os.write(self._terminal, f"{self.message}\n".encode())
             finally:
                 os._exit(STATUS)
 
@@ -57,12 +58,12 @@ _running: ContextVar[_Command] = ContextVar("command")  # each thread has its ow
 
 
 @contextmanager
-def command(last_words: str, own_process: bool) -> Iterator[None]:
-    """Carry out a command. If a signal stops it, print `last_words`.
+def command(message: str, own_process: bool) -> Iterator[None]:
+    """Carry out a command. If a signal stops it, print `message`.
 
     With `own_process` the process then exits; without, KeyboardInterrupt is raised.
     """
-    running = _Command(last_words, may_exit=own_process and _in_main_thread())
+    running = _Command(message, may_exit=own_process and _in_main_thread())
     token = _running.set(running)
     handlers = _take_signals(running.on_signal)
     if running.may_exit:
@@ -74,24 +75,24 @@ def command(last_words: str, own_process: bool) -> Iterator[None]:
             raise
         if running.may_exit:
             running.exit()
-        print(last_words, file=sys.stderr)
+        print(message, file=sys.stderr)
         raise KeyboardInterrupt from None
     finally:
         running.finished = True
         _running.reset(token)
-        for number, handler in handlers.items():
+        for number, handler in handlers.items():  # a process that is about to exit ignores them
             signal.signal(number, signal.SIG_IGN if running.may_exit else handler)
 
 
 @contextmanager
-def tidily() -> Iterator[None]:
+def with_cleanup() -> Iterator[None]:
     """Mark a block that must be unwound, since it has files to clear away."""
     running = _running.get(_Command())
-    before, running.untidy = running.untidy, True
+    before, running.needs_cleanup = running.needs_cleanup, True
     try:
         yield
     finally:
-        running.untidy = before
+        running.needs_cleanup = before
 
 
 @contextmanager
@@ -133,7 +134,10 @@ def _take_signals(handler: Callable[..., None]) -> dict[int, Any]:
 
 
 def _watch_from_a_thread(running: _Command) -> None:
-    """Python runs no handler while the main thread is in compiled code, but it wakes a socket."""
+    """Exit on a signal even while the main thread is in compiled code.
+
+    Python runs no handler then, but it does write the signal's number to a socket at once.
+    """
     reader, writer = socket.socketpair()
     writer.setblocking(False)
     signal.set_wakeup_fd(writer.detach())
@@ -142,8 +146,8 @@ def _watch_from_a_thread(running: _Command) -> None:
         while reader.recv(1)[0] not in _SIGNALS:
             pass
         while True:
-            time.sleep(0.2)  # the main thread has the first chance
-            running.exit_if_tidy()
+            time.sleep(_FIRST_CHANCE)
+            running.exit_if_clean()
 
     threading.Thread(target=watch, daemon=True).start()
 
@@ -155,7 +159,7 @@ def _main_thread_was_interrupted(earlier_error: object) -> bool:
     """
     if _in_main_thread():
         return False
-    # CPython documents this function, and has no public one. Without it, only the death is seen.
+    # CPython documents this private function. Should it go, only the second case is still seen.
     by_thread: dict = getattr(sys, "_current_exceptions", dict)()
     handled = by_thread.get(threading.main_thread().ident)
     if isinstance(handled, tuple):  # in Python 3.11
