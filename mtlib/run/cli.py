@@ -14,12 +14,14 @@ from mtlib import papers
 from mtlib.errors import InfeasibleError, InputError, one_of, whole_number
 from mtlib.run import skip_slow_import, stopping
 
-_NO_FLAG = "\0"  # put before a word that is no flag; no command line can hold this letter
+_NO_FLAG = "\0"  # marks a word that only looks like a flag; no command line can hold it
 
 
 class _Version(argparse.Action):
+    """argparse's own action would have every command look the version up, which is slow."""
+
     def __call__(self, parser: argparse.ArgumentParser, *_: Any, **__: Any) -> None:
-        from importlib.metadata import version  # slow, and Ctrl-C is not yet provided for
+        from importlib.metadata import version
 
         print(f"mtlib {version('mtlib')}")
         parser.exit()
@@ -92,7 +94,10 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def _parse(words: Sequence[str]) -> argparse.Namespace:
-    """argparse would take the value in ``-p rate -1e-3`` or ``-p events -1=failure`` for a flag."""
+    """Parse a command line, in which the value of a ``-p`` may begin with a minus sign.
+
+    argparse would take the value in ``-p rate -1e-3`` or ``-p events -1=failure`` for a flag.
+    """
     marked = list(words)
     for place in range(2, len(words)):
         if words[place - 2] == "-p" and re.match(r"-\.?\d", words[place]):
@@ -164,7 +169,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         sys.stdout.reconfigure(encoding=encoding, errors="backslashreplace")
     args = _parse(sys.argv[1:] if argv is None else argv)
     advice = "the same command resumes" if args.command == "sweep" else "nothing was replaced"
-    args.own_process = argv is None and "IPython" not in sys.modules  # as under `%run -m mtlib`
+    # The process is not ours if a program passes the arguments, or under IPython's `%run -m mtlib`.
+    args.own_process = argv is None and "IPython" not in sys.modules
     if args.own_process:
         skip_slow_import()
     try:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from pathlib import Path
-from typing import NoReturn
+from typing import Any, NoReturn
 
 from mtlib import papers, tables
 from mtlib.errors import one_of
@@ -50,6 +50,10 @@ def inspect(
 def _check_names(names: set[str]) -> None:
     """Raise for a name that no paper knows. The papers are loaded only if there is doubt."""
     others = names - {*_ReadingCase.model_fields, GIVEN}
-    known = [n for paper in papers.PAPERS if others for n in papers.case_class(paper).model_fields]
+    if not others:
+        return
+    known: dict[str, Any] = {}
+    for paper in papers.PAPERS:
+        known |= papers.case_class(paper).model_fields
     for name in sorted(others):
-        one_of("parameter", name, dict.fromkeys(known))
+        one_of("parameter", name, known)

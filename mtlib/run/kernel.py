@@ -24,7 +24,7 @@ if TYPE_CHECKING:  # imports that are slow wait until the kernel is on its way
 
 _PATIENCE = 600  # seconds for a kernel to start, and for a finished cell's output to arrive
 _EXPORTS = "MTLIB_EXPORT"  # `export.FOLDER_VARIABLE`, without the second that pandas takes to load
-_ahead: list[tuple[KernelManager, Path]] = []  # in a worker, a kernel that awaits its notebook
+_waiting: list[tuple[KernelManager, Path]] = []  # in a worker, a kernel that awaits its notebook
 
 
 class NotebookError(ChildProcessError):
@@ -41,7 +41,7 @@ class Job(NamedTuple):
 
 
 def started_ahead(paper: str) -> AbstractContextManager[processes.Pool]:
-    """A worker whose kernel loads a paper's libraries, while the caller loads them to check."""
+    """A pool of one worker, whose kernel imports a paper's libraries while the case is checked."""
     return processes.pool(1, prepare=(_start_ahead, ([f"mtlib.papers.{paper}", "mtlib.show"],)))
 
 
@@ -99,20 +99,20 @@ def _start(modules: Sequence[str] = ()) -> tuple[KernelManager, Path]:
 
 
 def _start_ahead(modules: Sequence[str]) -> None:
-    _ahead.append(_start(modules))
+    """In a worker: start a kernel for the next notebook, and load papermill meanwhile."""
+    _waiting.append(_start(modules))
     import_module("papermill")
 
 
 def _execute(job: Job) -> tuple[Job, dict[Path, bytes]]:
     """In a worker: the job with its notebook executed, and the files that it exported."""
-    manager, exports = _ahead.pop() if _ahead else _start()
+    manager, exports = _waiting.pop() if _waiting else _start()
 
     import papermill
     from nbclient.exceptions import DeadKernelError
 
     from mtlib.run import notebooks
 
-    job.notebook.metadata["papermill"] = {}
     try:
         done = papermill.execute_notebook(
             job.notebook,
@@ -126,9 +126,10 @@ def _execute(job: Job) -> tuple[Job, dict[Path, bytes]]:
             store_widget_state=False,
         )
     except papermill.PapermillExecutionError as error:
-        ours = error.ename in ("InputError", "InfeasibleError")
-        place = f"the {job.label} notebook stopped at cell {error.exec_count} with {error.ename}: "
-        raise NotebookError(("" if ours else place) + error.evalue) from None
+        if error.ename in ("InputError", "InfeasibleError"):  # their messages say all
+            raise NotebookError(error.evalue) from None
+        place = f"the {job.label} notebook stopped at cell {error.exec_count}"
+        raise NotebookError(f"{place} with {error.ename}: {error.evalue}") from None
     except DeadKernelError:
         raise NotebookError(f"the kernel of the {job.label} notebook died") from None
     except RuntimeError as error:

@@ -1,4 +1,4 @@
-"""Find the notebooks, and cut or tidy them for each kind of reader."""
+"""Find, read, write and tidy the notebooks, and prepare them to be executed."""
 
 import json
 import textwrap
@@ -69,9 +69,10 @@ def with_parameters(notebook: NotebookNode, name: str) -> NotebookNode:
 
 def _parameter_lines(case: "type[Case]") -> Iterator[str]:
     for name, field in case.model_fields.items():
-        line = f"{name} = {json.dumps(field.default, ensure_ascii=False)}"
         if field.default is None or isinstance(field.default, bool):
             line = f"{name} = {field.default}"
+        else:  # JSON has the double quotes that the notebooks are formatted with
+            line = f"{name} = {json.dumps(field.default, ensure_ascii=False)}"
         comment = f"# {field.description}" + (f" ({case.unit(name)})" if case.unit(name) else "")
         # A second = on its line would hide the parameter from papermill.
         if len(line + comment) + 2 <= _WIDTH and "=" not in comment:

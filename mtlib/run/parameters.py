@@ -42,6 +42,7 @@ class _TextLoader(yaml.BaseLoader):
 
 
 def _once_each(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    """A JSON object. A name that is set twice is refused as it is in YAML."""
     for name, count in Counter(name for name, _ in pairs).items():
         if count > 1:
             raise yaml.MarkedYAMLError(problem=f"{name} is set twice")
@@ -66,21 +67,23 @@ def read(path: Path) -> dict[str, Any]:
         values = _parse(data)
     except yaml.MarkedYAMLError as error:
         line = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""
-        problem = str(error.problem)
-        if "escape" in problem:
-            problem = (
-                "a backslash is special inside double quotes: use / in a path, or single quotes"
-            )
-        elif "'\\t'" in problem:
-            problem = "YAML allows no tab here: use spaces"
-        elif not problem.endswith("is set twice"):
-            problem += ". Each line should be 'name: value', and a comment starts with #"
-        raise InputError(f"{path}{line}: {problem}") from None
+        raise InputError(f"{path}{line}: {_with_remedy(str(error.problem))}") from None
     except yaml.YAMLError:
         raise InputError(f"{path} is not UTF-8 or UTF-16 text; save it as UTF-8") from None
     if not isinstance(values, dict):
         raise InputError(f"{path} must hold one 'name: value' on each line")
     return values
+
+
+def _with_remedy(problem: str) -> str:
+    """A complaint of YAML's parser, in words that say what to do."""
+    if "escape" in problem:
+        return "a backslash is special inside double quotes: use / in a path, or single quotes"
+    if "'\\t'" in problem:
+        return "YAML allows no tab here: use spaces"
+    if problem.endswith("is set twice"):
+        return problem
+    return f"{problem}. Each line should be 'name: value', and a comment starts with #"
 
 
 def gather(
@@ -103,11 +106,13 @@ def combine(
 
     values: dict[str, Any] = {}
     for listed in files:
-        defaults = _only_listed(case_class, listed)
+        defaults = _left_at_default(case_class, listed)
         for name, value in listed.items():
-            if name not in (GIVEN, *defaults):
+            if name == GIVEN:
+                continue
+            if name not in defaults:
                 put(values, name, value, _ADD_UP_EVERYWHERE)
-            elif name != GIVEN and case_class.read(name, value) is not None:
+            elif case_class.read(name, value) is not None:
                 values.pop(name, None)  # a default wins over an earlier file, but a blank does not
     on_the_line: dict[str, Any] = {}
     for name, value in pairs:
@@ -117,8 +122,11 @@ def combine(
     return values
 
 
-def _only_listed(case_class: type[Case], listed: dict[str, Any]) -> list[str]:
-    """The defaults in a file that lists every parameter, but for those that it says are given."""
+def _left_at_default(case_class: type[Case], listed: dict[str, Any]) -> list[str]:
+    """The parameters that a file lists with their defaults, and does not name as given.
+
+    That holds only in a file that lists every parameter. In any other, each value is given.
+    """
     given = listed.get(GIVEN) or []
     given = given if isinstance(given, list) else text_values.items(str(given))
     for name in given:
@@ -138,8 +146,8 @@ def template(paper: str, case: Case) -> str:
         unit = f" Unit: {case.unit(name)}." if case.unit(name) else ""
         lines += _comment(f"{field.description}.{unit} Default: {_yaml(defaults[name])}.")
         lines.append(f"{name}: {_yaml(values[name])}")
-    given = [n for n in sorted(case.model_fields_set) if not case.changed(n)]
-    given = [name for name in given if values[name] is not None]
+    unchanged = (name for name in sorted(case.model_fields_set) if not case.changed(name))
+    given = [name for name in unchanged if values[name] is not None]
     lines += [*_comment(_ABOUT_GIVEN), f"{GIVEN}: {_yaml(given)}" if given else f"# {GIVEN}: []"]
     return "\n".join(lines) + "\n"
 
@@ -149,6 +157,7 @@ def _comment(text: str) -> list[str]:
 
 
 def _yaml(value: Any) -> str:
+    """A value on one line. YAML writes it so inside a list, whose brackets are then cut off."""
     if isinstance(value, float) and value.is_integer() and abs(value) < 1e15:
         value = int(value)
     text = yaml.safe_dump(

@@ -1,8 +1,12 @@
 """Call a function in other processes, which end with the call or with its caller.
 
-A notebook or a solver can be stopped at any moment only by ending its process. `multiprocessing`
-would import the caller's script again and print tracebacks on Ctrl-C. With it, and with loky, a
-kernel runs on after its caller is killed.
+A notebook or a solver can be stopped at any moment only by ending its process. No library's pool
+does that well enough. `multiprocessing` imports the caller's script again, and prints tracebacks on
+Ctrl-C. With it, and with loky, a kernel runs on after its caller is killed. Any other pool must
+pass ``tests/run/test_stopping.py``.
+
+Here a worker gets its calls through a pipe. The system closes that pipe however the caller ends.
+The worker then kills all that it has started, removes its temporary folder and exits.
 """
 
 import io
@@ -24,9 +28,11 @@ import psutil
 
 from mtlib.run import skip_slow_import, stopping
 
+# A worker's program. Its arguments are its temporary folder, and then the caller's `sys.path`.
 _START = "import sys; sys.path[:] = sys.argv[2:]; import mtlib.run.processes as p; p._serve()"
 _GRACE = 0.5  # seconds for a worker to end by itself
-_to_caller: IO[bytes]  # in a worker
+_POLL = 0.1  # seconds between checks for Ctrl-C; too short for a user to notice
+_to_caller: IO[bytes]  # in a worker, the pipe for its messages
 
 Call = tuple[Callable[..., Any], tuple]  # a function and its arguments
 Message = tuple[str, Any]  # "step", "result" or "error", and its value
@@ -41,7 +47,7 @@ def take(messages: queue.SimpleQueue) -> Any:
     while True:
         stopping.check()
         with suppress(queue.Empty):
-            return messages.get(timeout=0.1)
+            return messages.get(timeout=_POLL)
 
 
 class Pool:
@@ -79,8 +85,8 @@ def pool(
 ) -> Iterator[Pool]:
     """Start `count` workers. Leaving the block ends them, and all that they started.
 
-    `environment` holds defaults for their variables. Each makes the call `prepare` at once, while
-    the caller goes on.
+    `environment` holds defaults for their environment variables. Each worker makes the call
+    `prepare` at once, while the caller goes on.
     """
     shared = Pool()
     workers: list[_Worker] = []
@@ -92,7 +98,7 @@ def pool(
     finally:
         with stopping.deferred():
             for worker in workers:
-                shared.calls.put(None)  # for its thread
+                shared.calls.put(None)  # ends one worker's thread
                 worker.process.stdin.close()
             deadline = time.monotonic() + _GRACE
             for worker in workers:
@@ -118,6 +124,7 @@ class _Worker:
         threading.Thread(target=self._talk, args=(shared, prepare), daemon=True).start()
 
     def _talk(self, shared: Pool, prepare: Call | None) -> None:
+        """Pass the pool's calls to the process, one at a time, and its messages to the pool."""
         with io.BufferedReader(self.process.stdout) as replies:
             try:
                 if prepare:
@@ -125,11 +132,12 @@ class _Worker:
                     pickle.load(replies)  # if it failed, the first real call meets the same error
                 for call in iter(shared.calls.get, None):
                     self._ask(call)
-                    while (message := pickle.load(replies))[0] == "step":
-                        shared.messages.put(message)
-                    shared.messages.put(message)
+                    kind = "step"
+                    while kind == "step":
+                        kind, value = pickle.load(replies)
+                        shared.messages.put((kind, value))
             except Exception:  # a closed pipe, or half a message
-                death = WorkerDied(f"a worker process died{self._last_words()}")
+                death = WorkerDied(f"a worker process died{self._last_line_of_log()}")
                 shared.messages.put(("error", death))
 
     def _ask(self, call: Call) -> None:
@@ -138,13 +146,14 @@ class _Worker:
         while unsent:
             unsent = unsent[self.process.stdin.write(unsent) :]
 
-    def _last_words(self) -> str:
+    def _last_line_of_log(self) -> str:
         with suppress(OSError, IndexError):
             lines = (self.folder / "log").read_text("utf-8", "replace").strip().splitlines()
             return f" ({lines[-1]})"
         return ""
 
     def end(self, deadline: float) -> None:
+        """Wait for the process until the deadline, and then kill it."""
         try:
             self.process.wait(max(0, deadline - time.monotonic()))
         except subprocess.TimeoutExpired:  # it is starting, or compiled code has the interpreter
@@ -175,16 +184,18 @@ def _send(kind: str, value: Any) -> None:
 
 
 def _serve() -> None:
-    """A worker's life: make calls until the pipe closes, as it does however the caller ends."""
+    """The main function of a worker: make the calls that arrive, until the pipe closes."""
     global _to_caller
     skip_slow_import()
     folder = tempfile.tempdir = sys.argv[1]
+    # The pipes move to other descriptors, where no library can read from them or print to them.
     from_caller, _to_caller = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)  # whatever is printed goes to the log
     calls: queue.SimpleQueue = queue.SimpleQueue()
 
     def listen() -> None:
+        """In a thread of its own, so that a closed pipe is noticed in the middle of a call."""
         try:
             while True:
                 calls.put(pickle.load(from_caller))
