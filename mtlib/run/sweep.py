@@ -35,16 +35,15 @@ def sweep(
     journal = Journal(out, paper, cases.values)
     with output.staged(out, stale=[Path(journal.path.name)]) as stage:
         earlier = journal.read(force)
-        if not force:
-            output.refuse_to_overwrite(out / name for name in _WRITTEN)
-        rows = _solve(paper, cases, journal, earlier, jobs, scheduler)
-        if _is_refused(rows):  # leave nothing, so that the mended command needs no --force
-            journal.path.unlink()
-            raise InputError(f"every case failed. The first: {rows[0]['error']}")
-        frame, headline = _tidy_table(pd.DataFrame(cases.inputs), rows, model)
-        tables.write_csv(frame, stage / "sweep.csv")
-        figure = sweep_plot(frame, cases.varied, headline, label, grid=table is None)
-        (stage / "sweep.png").write_bytes(show.png(figure))
+        with output.sparing((out / name for name in _WRITTEN), force):
+            rows = _solve(paper, cases, journal, earlier, jobs, scheduler)
+            if _is_refused(rows):  # leave nothing, so that the mended command needs no --force
+                journal.path.unlink()
+                raise InputError(f"every case failed. The first: {rows[0]['error']}")
+            frame, headline = _tidy_table(pd.DataFrame(cases.inputs), rows, model)
+            tables.write_csv(frame, stage / "sweep.csv")
+            figure = sweep_plot(frame, cases.varied, headline, label, grid=table is None)
+            (stage / "sweep.png").write_bytes(show.png(figure))
 
     failed = frame["error"].dropna()
     if len(failed) == len(frame):

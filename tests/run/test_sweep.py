@@ -10,7 +10,7 @@ from pytest import approx
 from samples import CASES, flags
 
 from mtlib.papers import PAPERS, case_class
-from mtlib.run import batches, cases_table, terminal
+from mtlib.run import batches, cases_table, cli, processes, terminal
 
 GRID = ["--vary", "shape=0.8,2,4,-1", "--vary", "service_level=0.5,0.95"]
 
@@ -87,6 +87,18 @@ def test_an_interrupted_sweep_resumes(stop, status, mtlib_command, tmp_path):
     table = pd.read_csv(tmp_path / "out/sweep.csv")
     assert table["shape"].tolist() == approx(shapes) and table["error"].isna().all()
     assert table["age"][399] == approx(case_class("lim_park")(shape=5).solve().age)
+
+
+@pytest.mark.slow
+def test_a_file_that_appears_during_a_sweep_is_spared(tmp_path, monkeypatch, capsys):
+    def call_each(_, function, calls):
+        (tmp_path / "sweep.csv").write_text("mine")
+        return (function(*arguments) for arguments in calls)
+
+    monkeypatch.setattr(processes.Pool, "call_each", call_each)
+    words = ["sweep", "lim_park", "--vary", "shape=2,3", "--out", str(tmp_path)]
+    assert cli.main(words) == 1 and (tmp_path / "sweep.csv").read_text() == "mine"
+    assert cli.main([*words, "--force"]) == 0 and "2 resumed" in capsys.readouterr().out
 
 
 @pytest.mark.slow
