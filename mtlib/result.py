@@ -11,6 +11,8 @@ import numpy as np
 if TYPE_CHECKING:
     import pandas as pd
 
+_MOST_VALUES = 40  # of a list that is written out; a longer one is counted
+
 
 def readable(value: Any, digits: int = 6) -> str:
     """Write a value for people: rounded, with thousands separators, and tables by their size."""
@@ -22,9 +24,11 @@ def readable(value: Any, digits: int = 6) -> str:
         x = float(value) + 0.0  # no negative zero
         if np.isinf(x):
             return "∞" if x > 0 else "−∞"
-        return f"{x:,.0f}" if 10 ** (digits - 1) <= abs(x) < 1e15 else f"{x:,.{digits}g}"
+        if 10 ** (digits - 1) <= abs(x) < 1e15:  # no exponent, as long as every digit is exact
+            return f"{x:,.0f}"
+        return f"{x:,.{digits}g}"
     if isinstance(value, tuple | list) or (isinstance(value, np.ndarray) and value.ndim == 1):
-        if len(value) > 40:
+        if len(value) > _MOST_VALUES:
             return f"{len(value):,} values"
         return ", ".join(readable(item, digits) for item in value) or "none"
     if isinstance(value, dict):

@@ -9,7 +9,6 @@ import inspect
 import re
 from collections.abc import Callable, Iterable, Mapping
 from io import BytesIO
-from itertools import repeat
 from typing import Any
 
 import ipywidgets
@@ -26,9 +25,10 @@ from mtlib.result import Advice, Exhibit, Result, plain_html, readable
 
 __all__ = ["exhibits", "explorer", "figure", "recommendation", "source", "table", "text"]
 
-WIDGET = "application/vnd.jupyter.widget-view+json"
-_DPI, _SCREEN_DPI = 140, 96
-_BAR, _GREY = "border-left: 4px solid {}; padding: 0.5em 1em;", "#7F7F7F"
+_WIDGET = "application/vnd.jupyter.widget-view+json"
+_DPI, _SCREEN_DPI = 140, 96  # a figure has more pixels than it is shown with, so that it is sharp
+_BAR = "border-left: 4px solid {}; padding: 0.5em 1em;"
+_BLUE, _RED, _GREY = "#0072B2", "#D55E00", "#7F7F7F"  # as in the figures
 _MOST_ROWS = 30  # about a screenful
 _WORD = re.compile(r"[^\W\d]{2}")  # a column with words is set flush left
 _MARKS = {
@@ -50,9 +50,9 @@ def text(sentences: str) -> None:
 def recommendation(sentences: str, result: Result) -> None:
     """Show the advice and what qualifies it, and export them as ``results.json``."""
     advice = sentences if isinstance(sentences, Advice) else Advice(sentences)
-    callout(str(advice), "recommendation", "#0072B2", "font-size: 1.1em")
+    callout(str(advice), "recommendation", _BLUE, "font-size: 1.1em")
     for warning in advice.warnings:
-        callout(f"Warning: {warning}", "caution", "#D55E00")
+        callout(f"Warning: {warning}", "caution", _RED)
     if advice.basis:
         text(advice.basis)
     if advice.reading:
@@ -109,35 +109,40 @@ def table(
             return ""
         spec = formats.get(column) if isinstance(formats, Mapping) else formats
         if spec and pd.api.types.is_number(value) and not pd.api.types.is_bool(value):
+            # The option z turns -0.00 into 0.00. A format for integers does not take it.
             return format(value, spec if "z" in spec or "d" in spec else "z" + spec)
         return readable(value)
 
     headings = [str(column).replace("_", " ") for column in frame]
-    rows = [
-        [write(v, c) for v, c in zip(row, frame, strict=True)] for row in frame.to_numpy(object)
-    ]
+    rows = [list(map(write, row, frame.columns)) for row in frame.to_numpy(object)]
     legend = "" if marks is None else _mark(rows, marks.reindex_like(frame))
     if index:
         headings.insert(0, str(frame.index.name or ""))
         rows = [[readable(label), *row] for label, row in zip(frame.index, rows, strict=True)]
-    worded = [any(map(_WORD.search, cells)) for cells in zip(*rows, strict=True)] or repeat(False)
+    lines = [" | ".join(row) for row in [headings, *rows]]
+    if legend:
+        lines.append(legend)
+    _html(_html_table(headings, rows, legend), "\n".join(lines))
+    export_table(frame, name, index=index)
+
+
+def _html_table(headings: list[str], rows: list[list[str]], legend: str) -> str:
+    """A table of text. If it has a legend, the cells that end in one of its signs are tinted."""
+    worded = [any(_WORD.search(row[column]) for row in rows) for column in range(len(headings))]
 
     def line(tag: str, cells: list[str]) -> str:
         html = ""
-        for cell, words in zip(cells, worded, strict=False):
-            styles = ["text-align: left"] if words else []
-            styles += [_TINTS[cell[-1:]]] if legend and cell[-1:] in _TINTS else []
+        for cell, has_words in zip(cells, worded, strict=True):
+            styles = ["text-align: left"] if has_words else []
+            if legend and cell[-1:] in _TINTS:
+                styles.append(_TINTS[cell[-1]])
             style = f' style="{"; ".join(styles)}"' if styles else ""
             html += f"<{tag}{style}>{plain_html(cell)}</{tag}>"
         return f"<tr>{html}</tr>"
 
     head, body = line("th", headings), "".join(line("td", row) for row in rows)
     below = f"<p><small>{legend}</small></p>" if legend else ""
-    _html(
-        f'<table class="dataframe"><thead>{head}</thead><tbody>{body}</tbody></table>{below}',
-        "\n".join(" | ".join(row) for row in [headings, *rows]) + (legend and f"\n{legend}"),
-    )
-    export_table(frame, name, index=index)
+    return f'<table class="dataframe"><thead>{head}</thead><tbody>{body}</tbody></table>{below}'
 
 
 def _mark(rows: list[list[str]], verdicts: pd.DataFrame) -> str:
@@ -147,7 +152,8 @@ def _mark(rows: list[list[str]], verdicts: pd.DataFrame) -> str:
         places = np.argwhere(verdicts.to_numpy(object) == verdict)
         for row, column in places:
             rows[row][column] += f"\u00a0{sign}"
-        legend += [f"{sign} {meaning}"] if len(places) else []
+        if len(places):
+            legend.append(f"{sign} {meaning}")
     return " ".join(legend)
 
 
@@ -220,4 +226,5 @@ def explorer(draw: Callable[..., Figure], description: str, **controls: ipywidge
     for control in controls.values():
         control.observe(redraw, "value")
     box = ipywidgets.VBox([*controls.values(), message, image])
-    _picture(first, png(first), description, {WIDGET: box._repr_mimebundle_()[WIDGET]})
+    # One output holds both the widget and a picture, and each reader shows the one that it can.
+    _picture(first, png(first), description, {_WIDGET: box._repr_mimebundle_()[_WIDGET]})

@@ -8,6 +8,8 @@ from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.legend import Legend
+from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
 
 from mtlib.plots._style import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, SKY, StyledFigure
@@ -49,3 +51,19 @@ def published(ax: Axes, x: ArrayLike, y: ArrayLike, label: str = "published") ->
 def thousands(axis: Any) -> None:
     """Write an axis's ticks with thousands separators."""
     axis.set_major_formatter(lambda value, _: readable(value, 8))
+
+
+def whole_ticks(axis: Any, **options: Any) -> None:
+    """Put an axis's ticks at whole numbers. Options go to ``MaxNLocator``."""
+    axis.set_major_locator(MaxNLocator(integer=True, **options))
+
+
+def legend_above(ax: Axes, columns: int) -> None:
+    """Put the legend over the axes, where it can hide nothing."""
+    ax.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=columns)
+
+
+def shared_legend(ax: Axes, columns: int, side: str = "right", **options: Any) -> Legend:
+    """Put the legend of one panel over the whole figure. Options go to ``Figure.legend``."""
+    entries = ax.get_legend_handles_labels()
+    return ax.figure.legend(*entries, loc=f"outside upper {side}", ncols=columns, **options)

@@ -4,7 +4,6 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
 
 from mtlib import plots
 
@@ -23,10 +22,13 @@ def _lives(ax: Axes, units: pd.DataFrame) -> None:
     ax.plot(units["removed"][planned], served[planned], "o", color=plots.GREEN, label="planned")
     _failures(ax, units["removed"][~planned], served[~planned])
     machines = units.get("machine", np.zeros(len(units)))
-    stops = zip(units["removed"].groupby(machines).shift(), units["installed"], strict=True)
-    for i, (start, end) in enumerate((a, b) for a, b in stops if b > a):
-        ax.axvspan(start, end, color=plots.ORANGE, alpha=0.4, lw=0, label=None if i else "stopped")
-    ax.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=3)
+    previous_removals = units["removed"].groupby(machines).shift()
+    label: str | None = "stopped"
+    for start, end in zip(previous_removals, units["installed"], strict=True):
+        if end > start:
+            ax.axvspan(start, end, color=plots.ORANGE, alpha=0.4, lw=0, label=label)
+            label = None  # the legend needs only one
+    plots.legend_above(ax, 3)
 
 
 def replacements(history: pd.DataFrame, units: int, time_unit: str) -> Figure:
@@ -51,7 +53,7 @@ def age_and_calendar(
         ax.set_title(f"By {rule}")
         ax.grid(False)
         ax.get_legend().remove()
-    fig.legend(*axes[0].get_legend_handles_labels(), loc="outside upper right", ncols=4)
+    plots.shared_legend(axes[0], 4)
     axes[1].set(xlabel=f"time ({unit})")
     return fig
 
@@ -71,10 +73,11 @@ def stock(history: pd.DataFrame, units: int, time_unit: str) -> Figure:
     orders = history[history["ordered"] < end].drop_duplicates("ordered")
     spans = (orders["ordered"], orders["delivered"].clip(upper=end))
     bottom.hlines([-0.7] * len(orders), *spans, color=plots.PURPLE, lw=4, label="order on its way")
-    top.set(ylabel=f"age of the unit ({plots.plain(time_unit)})")
-    bottom.set(xlabel=f"time ({plots.plain(time_unit)})", ylabel="spares on the shelf")
-    bottom.yaxis.set_major_locator(MaxNLocator(integer=True, nbins=5))
-    bottom.legend(loc="lower left", bbox_to_anchor=(0, 1))
+    unit = plots.plain(time_unit)
+    top.set(ylabel=f"age of the unit ({unit})")
+    bottom.set(xlabel=f"time ({unit})", ylabel="spares on the shelf")
+    plots.whole_ticks(bottom.yaxis, nbins=5)
+    plots.legend_above(bottom, 1)
     return fig
 
 
@@ -89,5 +92,5 @@ def repairs(history: pd.DataFrame, time_unit: str) -> Figure:
     _failures(ax, failed["time"], failed["age"])
     unit = plots.plain(time_unit)
     ax.set(xlabel=f"time ({unit})", ylabel=f"effective age ({unit})")
-    ax.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=3)
+    plots.legend_above(ax, 3)
     return fig

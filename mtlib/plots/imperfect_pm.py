@@ -12,25 +12,28 @@ from mtlib.result import readable
 
 __all__ = ["age_reduction", "age_taken_back", "cycle", "plans"]
 
+_MOST_TICKS = 15  # more stops than this cannot each be named on the axis
+
 
 def cycle(equipment: Equipment, interval: ArrayLike, count: int, time_unit: str) -> Figure:
     """One cycle on a time line, with the effective age. Give one interval, or each of them."""
     fig, ax = plots.figure(size=(8, 3))
     lengths = np.broadcast_to(np.asarray(interval, float), count)
     stops, kept = lengths.cumsum(), equipment.starting_ages(lengths)
+    reached = kept + lengths  # the age at the end of each interval
     times = [*np.column_stack([stops - lengths, stops]).ravel(), stops[-1]]
-    ax.plot(times, [*np.column_stack([kept, kept + lengths]).ravel(), 0], label="effective age")
+    ax.plot(times, [*np.column_stack([kept, reached]).ravel(), 0], label="effective age")
     if count > 1:
-        ax.plot(stops[:-1], (kept + lengths)[:-1], "o", color=plots.GREEN, label="PM")
-    ax.plot(stops[-1], kept[-1] + lengths[-1], "s", color="black", label="replacement")
+        ax.plot(stops[:-1], reached[:-1], "o", color=plots.GREEN, label="PM")
+    ax.plot(stops[-1], reached[-1], "s", color="black", label="replacement")
     unit = plots.plain(time_unit)
     time = f"operating time ({unit})"
-    if count <= 15 and np.ptp(lengths) == 0:
+    if count <= _MOST_TICKS and np.ptp(lengths) == 0:
         ax.set_xticks([0, *stops], ["0"] + [f"{i}T" if i > 1 else "T" for i in range(1, count + 1)])
         time += f", where T = {readable(lengths[0], 4)}"
     ax.set(xlabel=time, ylabel=f"effective age ({unit})")
     plots.thousands(ax.yaxis)
-    ax.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=3)
+    plots.legend_above(ax, 3)
     return fig
 
 
@@ -70,17 +73,17 @@ def age_taken_back(equipment: Equipment, lengths: ArrayLike, time_unit: str) -> 
     fig, ax = plots.figure(size=(7, 3.2))
     lengths = np.asarray(lengths, float)
     left = np.append(np.diff(equipment.starting_ages(lengths)), lengths[-1])
-    edges = np.arange(lengths.size + 1) + 0.5
-    edges, low, high = np.repeat(edges, 2)[1:-1], np.repeat(left, 2), np.repeat(lengths, 2)
+    edges = np.repeat(np.arange(lengths.size + 1) + 0.5, 2)[1:-1]  # both sides of each interval
+    low, high = np.repeat(left, 2), np.repeat(lengths, 2)
     ax.fill_between(edges, low, color=plots.BLUE, label="stays until the replacement")
     ax.fill_between(
         edges, low, high, fc="none", ec=plots.GREEN, hatch="//", label="taken back by PM"
     )
     plots.thousands(ax.yaxis)
     ax.set(xlabel="number of the interval, i", ylabel=f"age gained ({plots.plain(time_unit)})")
-    ax.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5], min_n_ticks=1))
+    plots.whole_ticks(ax.xaxis, steps=[1, 2, 5], min_n_ticks=1)
     ax.set_ylim(0, 1.05 * lengths.max())
-    ax.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=2)
+    plots.legend_above(ax, 2)
     return fig
 
 
@@ -90,5 +93,5 @@ def age_reduction(equipment: Equipment, most: int) -> Figure:
     pms = np.arange(1, most + 1)
     ax.plot(pms, equipment.age_reduction(pms), ".-", label="Eq. (2)")
     ax.set(xlabel="number of the PM, i", ylabel="age reduction factor δ (share)")
-    ax.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5]))
+    plots.whole_ticks(ax.xaxis, steps=[1, 2, 5])
     return fig

@@ -1,5 +1,6 @@
 """Figures of a plant's resources."""
 
+import math
 from collections.abc import Mapping
 
 import numpy as np
@@ -12,6 +13,9 @@ from mtlib.resources import Outcome, Plant
 from mtlib.result import readable
 
 __all__ = ["allocation", "deviations"]
+
+_MOST_NAMES, _MOST_VALUES = 40, 25  # as many as fit under the bars, and on top of them
+_FAR_APART = 30  # a bar so many times shorter than the longest is too short to read
 
 
 def _amounts(plant: Plant, plan: Outcome, resource: str) -> tuple[np.ndarray, np.ndarray]:
@@ -35,7 +39,7 @@ def allocation(plant: Plant, plan: Outcome | Mapping[str, Outcome], resource: st
     bars = {name: _amounts(plant, each, resource)[1] for name, each in plans.items()}
     if resource == "labour" and isinstance(plan, Outcome):
         bars["workload"] = plant.workload(plan.machines).to_numpy()
-    relative = resource == "labour" and 0 < 30 * most.min() < most.max()
+    relative = resource == "labour" and 0 < _FAR_APART * most.min() < most.max()
     scale = 100 / most if relative else 1
 
     fig, ax = plots.figure(size=(8, 2.9))
@@ -45,7 +49,7 @@ def allocation(plant: Plant, plan: Outcome | Mapping[str, Outcome], resource: st
         offset = (k + 0.5) * width - 0.3
         style = {"hatch": "////" if k % 2 else None, "edgecolor": "white", "linewidth": 0}
         ax.bar(x + offset, amounts * scale, width, label=plots.plain(name), **style)
-    step = -(-len(names) // 40)
+    step = math.ceil(len(names) / _MOST_NAMES)
     slant = {"rotation": 45, "ha": "right"} if names.astype(str).str.len().max() > 3 else {}
     ax.set_xticks(x[::step], names.map(plots.plain)[::step], **slant)
     label = {"labour": f"labour ({plant.labour_unit}s)", "spares": "spare parts of all kinds"}
@@ -53,12 +57,12 @@ def allocation(plant: Plant, plan: Outcome | Mapping[str, Outcome], resource: st
     ax.yaxis.set_major_locator(MaxNLocator(6, integer=resource != "labour", steps=[1, 2, 3, 5, 10]))
     if relative:
         ax.set(ylabel="labour (% of the maximum)", ylim=(0, 110))
-        if len(names) <= 25:
+        if len(names) <= _MOST_VALUES:
             ax.bar_label(maxima, [readable(value, 4) for value in most], fontsize=7, padding=1)
             maxima.set_label(f"maximum, with its {plant.labour_unit}s on top")
     plots.thousands(ax.yaxis)
     ax.grid(False, axis="x")
-    ax.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=len(bars) + 1)
+    plots.legend_above(ax, len(bars) + 1)
     return fig
 
 

@@ -1,5 +1,6 @@
 """Figures of schedules and of the front."""
 
+import math
 from collections.abc import Mapping
 
 import numpy as np
@@ -12,11 +13,13 @@ from mtlib import plots
 
 __all__ = ["chart", "draws_matrix", "front_matrix", "search_tree", "trade_off"]
 
-_MOST_NAMES = 40
+_MOST_NAMES = 40  # of components, that fit beside a chart
+_MOST_COUNTS = 50  # of jobs, that fit over it
 _MOST_MARKERS = 60  # with more components than this, an action is a thin bar
 _MARGIN = 0.7  # room after the last period for its markers, in periods
 _PAIRS = [("cost", "reliability"), ("cost", "availability"), ("reliability", "availability")]
 _FRONT_GREY = "#B5B5B5"
+_MARKS = {"r": ("replace", "s", plots.BLUE), "m": ("maintain", "o", plots.ORANGE)}
 
 
 def chart(
@@ -34,51 +37,68 @@ def chart(
     tables = list(schedules.values())
     first, last = tables[0], tables[-1]
     count, periods = first.shape
-    size = (8.5 if len(schedules) > 1 else 7.5, 1.3 + 0.2 * min(max(count, 2) + 1, _MOST_NAMES))
-    fig, axes = plots.figure(1, len(schedules), size=size, sharey=True, squeeze=False)
+    width = 8.5 if len(schedules) > 1 else 7.5
+    height = 1.3 + 0.2 * min(max(count, 2) + 1, _MOST_NAMES)
+    fig, axes = plots.figure(1, len(schedules), size=(width, height), sharey=True, squeeze=False)
     fig.set_layout_engine("constrained", wspace=0.06)
+    # The area of a marker, in square points, shrinks to fit the rows and the columns.
     area = min(45, (250 / max(count, periods * len(schedules) / 1.6)) ** 2 + 1)
-    marks = {"r": ("replace", "s", plots.BLUE), "m": ("maintain", "o", plots.ORANGE)}
     for ax, (title, actions) in zip(axes[0], schedules.items(), strict=True):
         cells = actions.to_numpy()
         for stop in np.flatnonzero((cells != "-").any(axis=0)) + 1:
             ax.axvspan(stop - 0.42, stop + 0.42, color="#ECECEC", linewidth=0, zorder=0)
-        for symbol, (label, marker, colour) in marks.items():
-            rows, columns = np.nonzero(cells == symbol)
-            if count <= _MOST_MARKERS:
-                dots = {"marker": marker, "label": label, "linewidths": 0}
-                ax.scatter(columns + 1, rows, area, colour, **dots)
-            else:
-                thickness = 0.85 * 72 * size[1] / count  # of a row, in points
-                bars = {"linewidth": thickness, "label": label, "snap": False}
-                ax.hlines(rows, columns + 0.58, columns + 1.42, colour, **bars)
-        if count > _MOST_MARKERS:
+        if count <= _MOST_MARKERS:
+            _actions_as_markers(ax, cells, area)
+        else:
+            _actions_as_bars(ax, cells, height)
             _count_jobs(ax, (cells != "-").sum(axis=0))
         if failures is not None:
             rows = actions.index.get_indexer(failures["component"])
             ax.plot(failures["periods"], rows, "x", color=plots.RED, mew=2, label="failure")
         ax.set(xlim=(0, periods + _MARGIN), title=plots.plain(title))
         ax.set_xlabel(f"end of {plots.plain(period)}")
-        ax.xaxis.set_major_locator(MaxNLocator(13 // len(schedules) + 2, integer=True))
+        plots.whole_ticks(ax.xaxis, nbins=13 // len(schedules) + 2)
         ax.grid(False, axis="x")
     rows, columns = np.nonzero(first.to_numpy() != last.to_numpy())
     if ring and rows.size:
         outline = {"facecolors": "none", "edgecolors": "black", "linewidths": 0.8}
         axes[0, 0].scatter(columns + 1, rows, 2.8 * area, label="departs from ours", **outline)
-    step = -(-count // _MOST_NAMES)
+    step = math.ceil(count / _MOST_NAMES)
     axes[0, 0].set_yticks(range(0, count, step), first.index.map(plots.plain)[::step])
     axes[0, 0].set(ylim=(count - 0.4, -0.6), ylabel="component")
-    key = fig.legend(*axes[0, 0].get_legend_handles_labels(), loc="outside upper right", ncols=3)
+    legend = plots.shared_legend(axes[0, 0], 3)
     if count > _MOST_MARKERS:
-        for line in key.get_lines()[: len(marks)]:
+        for line in legend.get_lines()[: len(_MARKS)]:
             line.set_linewidth(5)
     return fig
+
+
+def _actions_as_markers(ax: Axes, cells: np.ndarray, area: float) -> None:
+    for symbol, (label, marker, colour) in _MARKS.items():
+        rows, columns = np.nonzero(cells == symbol)
+        ax.scatter(columns + 1, rows, area, colour, marker=marker, label=label, linewidths=0)
+
+
+def _actions_as_bars(ax: Axes, cells: np.ndarray, inches: float) -> None:
+    thickness = 0.85 * 72 * inches / len(cells)  # of a row, in points
+    for symbol, (label, _, colour) in _MARKS.items():
+        rows, columns = np.nonzero(cells == symbol)
+        ax.hlines(
+            rows,
+            columns + 0.58,
+            columns + 1.42,
+            colour,
+            linewidth=thickness,
+            label=label,
+            snap=False,
+        )
 
 
 def _count_jobs(ax: Axes, jobs: np.ndarray) -> None:
     """Write the number of jobs over each shutdown, or over as many as there is room for."""
     stops = np.flatnonzero(jobs)
-    stops = stops[np.unique(stops // -(-len(jobs) // 50), return_index=True)[1]]
+    slots = stops // math.ceil(len(jobs) / _MOST_COUNTS)
+    stops = stops[np.unique(slots, return_index=True)[1]]  # the first in each slot
     above = ax.twiny()
     above.set_xlim(0, len(jobs) + _MARGIN)
     above.grid(False)
@@ -101,7 +121,7 @@ def trade_off(
         plots.optimum(ax, marked[x], marked["cost"], label)
         _fit_axis(ax, "x", both[x], name, unit)
     _fit_axis(axes[0], "y", both["cost"], "cost", "money")
-    fig.legend(*ax.get_legend_handles_labels(), loc="outside upper right", ncols=2)
+    plots.shared_legend(ax, 2)
     return fig
 
 
@@ -125,17 +145,14 @@ def front_matrix(
 ) -> Figure:
     """Each pair of objectives, with some marked schedules over the whole front."""
     fig, axes = plots.figure(1, 3, size=(9.5, 3.4))
-    style = {"color": plots.BLUE, "markersize": 3} if len(marked) > 1 else {}
+    several = len(marked) > 1
     for ax, (x, y) in zip(axes, _PAIRS, strict=True):
         _front_panel(ax, points, x, y, money)
-        if style:
-            ax.plot(marked[x], marked[y], ".", label=label, **style)
+        if several:
+            ax.plot(marked[x], marked[y], ".", color=plots.BLUE, markersize=3, label=label)
         else:
             plots.optimum(ax, marked[x], marked[y], label)
-    scale = 3 if style else 1
-    fig.legend(
-        *ax.get_legend_handles_labels(), loc="outside upper right", ncols=2, markerscale=scale
-    )
+    plots.shared_legend(ax, 2, markerscale=3 if several else 1)
     return fig
 
 
@@ -162,7 +179,8 @@ def draws_matrix(points: pd.DataFrame, draws: pd.DataFrame, *, money: str = "mon
     edges = np.linspace(0, 1, 11)
     for ax, name in zip(below, points.columns, strict=True):
         goals = ((draws[f"{name}_goal"] - low[name]) / span[name]).clip(0, 1)
-        answers, asked = (np.histogram(v, edges)[0] / len(draws) for v in (place[name], goals))
+        answers = np.histogram(place[name], edges)[0] / len(draws)
+        asked = np.histogram(goals, edges)[0] / len(draws)
         steps = low[name] + edges * span[name]
         bars = [
             ax.stairs(answers, steps, fill=True, color=plots.SKY, label="answers"),

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator, PercentFormatter
+from matplotlib.ticker import PercentFormatter
 from scipy import stats
 
 from mtlib import lifetime, plots, spares
@@ -14,16 +14,18 @@ from mtlib.lifetime import Floats, Lifetime
 
 __all__ = ["cost_curves", "service_curves", "sums_of_lives"]
 
+_MOST_TEETH = 5  # steps of the reorder point that can be told apart, each as a curve of its own
 
-def _telling_ages(life: Lifetime, costs: Mapping[str, Any], policy: spares.SparesPolicy) -> Floats:
+
+def _ages_to_draw(life: Lifetime, costs: Mapping[str, Any], policy: spares.SparesPolicy) -> Floats:
     """Ages round the best one; or, if there is none, those where the cost nears its limit."""
-    if np.isfinite(age := policy.age):
+    age = policy.age
+    if np.isfinite(age):
         return np.linspace(0.55 * age, np.clip(life.isf(0.001), 1.1 * age, 2 * age), 200)
     ages = lifetime.landmarks(life)
     rates = spares.cost_rate(life, ages, policy.order_quantity, **costs)
-    first, last = (
-        ages[rates > share * policy.cost_rate].max(initial=ages[0]) for share in (1.5, 1.002)
-    )
+    first = ages[rates > 1.5 * policy.cost_rate].max(initial=ages[0])
+    last = ages[rates > 1.002 * policy.cost_rate].max(initial=ages[0])
     return np.geomspace(first, max(last, 1.5 * first), 200)
 
 
@@ -33,34 +35,31 @@ def _saw_tooth(
     costs: Mapping[str, Any],
     policy: spares.SparesPolicy,
     supply: Mapping[str, float],
+    span: Floats,
 ) -> None:
-    """The full cost against the age, with a curve for each reorder point near the policy's.
+    """The full cost over a `span` of ages, with a curve for each reorder point near the policy's.
 
     A large fleet has too many steps to draw, so its cost is shown at a few ages.
     """
-    fleet, wait = policy.fleet_size, supply["lead_time"]
+    fleet, lead_time = policy.fleet_size, supply["lead_time"]
 
     def full_cost(ages: Floats, points: Any) -> Floats:
-        safety = spares.safety_stock(life, ages, points, lead_time=wait, fleet_size=fleet)
+        safety = spares.safety_stock(life, ages, points, lead_time=lead_time, fleet_size=fleet)
         rates = spares.cost_rate(life, ages, policy.order_quantity, **costs)
         return rates + costs["holding_cost"] * safety
 
     def least_point(age: float) -> int:
         return spares.reorder_point(life, age, **supply, fleet_size=fleet)
 
-    telling = _telling_ages(life, costs, policy)
-    first, last = telling[[0, -1]]
-    if fleet > 1 and least_point(first) - least_point(last) > 5:
-        ages = np.union1d(telling[::8], min(policy.age, last))
-        ax.plot(
-            ages,
-            full_cost(ages, [*map(least_point, ages)]),
-            ".-",
-            label="each with the spares it needs",
-        )
-        return
+    first, last = span[0], span[-1]
     near = min(policy.age, last)
+    if fleet > 1 and least_point(first) - least_point(last) > _MOST_TEETH:
+        ages = np.union1d(span[::8], near)
+        points = [least_point(age) for age in ages]
+        ax.plot(ages, full_cost(ages, points), ".-", label="each with the spares it needs")
+        return
     middle = least_point(near)
+    # Each curve ends where that of the next lower point begins. The lowest point only sets an end.
     for point in range(max(fleet, middle - 3), middle + 3):
         start = max(first, spares.shortest_age(life, point, near, **supply, fleet_size=fleet))
         if start < last and point >= middle - 2:
@@ -85,10 +84,10 @@ def cost_curves(
     costs = {**costs, "fleet_size": policy.fleet_size}
     fig, (left, right) = plots.figure(1, 2, size=(8.5, 3.5))
     age, quantity, unit = policy.age, policy.order_quantity, plots.plain(time_unit)
-    ages, best = _telling_ages(life, costs, policy), policy.cost_rate
+    ages, best = _ages_to_draw(life, costs, policy), policy.cost_rate
     if supply and supply["lead_time"]:
         best = policy.full_cost_rate
-        _saw_tooth(left, life, costs, policy, supply)
+        _saw_tooth(left, life, costs, policy, supply, ages)
     else:
         rates = spares.cost_rate(life, ages, quantity, **costs)
         left.plot(ages, rates, label=f"orders of {quantity:,}")
@@ -99,7 +98,7 @@ def cost_curves(
     left.set_xscale("log" if ages[-1] > 30 * ages[0] else "linear")
     left.set(xlabel=f"replacement age T ({unit})")
     left.set(ylabel=f"cost per {unit}" + (", with safety stock" if supply else ""))
-    left.legend(ncols=1 + (len(left.lines) > 4))
+    left.legend(ncols=2 if len(left.lines) > 4 else 1)
 
     quantities = np.linspace(max(1, quantity // 3), 2 * quantity + 2, 25).round()
     quantities = np.union1d(quantities, quantity)
@@ -107,7 +106,7 @@ def cost_curves(
     right.plot(quantities, rates, ".-")
     plots.optimum(right, quantity, best)
     right.set(xlabel="order quantity Q (units)")
-    right.xaxis.set_major_locator(MaxNLocator(integer=True))
+    plots.whole_ticks(right.xaxis)
     for ax in (left, right):
         plots.thousands(ax.yaxis)
     return fig
@@ -131,8 +130,8 @@ def service_curves(
         left_out, name = fleet_size, "spares on the shelf and on order when an order goes out"
     for (label, age), marker in zip(ages.items(), "os^v", strict=False):
         needed = spares.reorder_point(life, age, **supply, service_level=service_level)
-        used = fleet_size * lead_time / lifetime.truncated_mean(life, age)
-        reach = max(3, 2 * abs(needed - (fleet_size - 1) - used))
+        demand = fleet_size * lead_time / lifetime.truncated_mean(life, age)
+        reach = max(3, 2 * abs(needed - (fleet_size - 1) - demand))  # twice the safety stock
         points = np.linspace(max(left_out, needed - reach), needed + reach / 2 + 1, 16).round()
         points = np.union1d(points, needed)
         levels = [spares.achieved_service(life, age, r, **supply) for r in points]
@@ -141,7 +140,7 @@ def service_curves(
             plots.optimum(ax, needed - left_out, levels[np.searchsorted(points, needed)], "chosen")
     ax.axhline(service_level, color=plots.GREY, linestyle="--", label="required")
     ax.set(xlabel=name, ylabel="service level")
-    ax.xaxis.set_major_locator(MaxNLocator(integer=True))
+    plots.whole_ticks(ax.xaxis)
     ax.yaxis.set_major_formatter(PercentFormatter(1))
     ax.legend(loc="lower right")
     return fig
@@ -179,5 +178,5 @@ def sums_of_lives(
     ax.set_ylim(0, 1.2 * ax.get_ylim()[1])
     ax.set(xlabel=f"time that the R units last ({unit})", xlim=(lead_time / 2, None))
     fig.supylabel(f"probability density (per {unit})", fontsize=10)
-    fig.legend(*ax.get_legend_handles_labels(), loc="outside upper center", ncols=4)
+    plots.shared_legend(ax, 4, "center")
     return fig

@@ -1,14 +1,17 @@
 """The plot of a sweep."""
 
+import math
+
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
 
 from mtlib import plots
 from mtlib.result import readable
 
-_MOST_LINES, _MOST_NAMES = 7, 40
+_MOST_COLOURS = 7  # the palette has no more, so more series get one colour and no legend
+_MOST_SERIES = 200  # more would hide each other, and be slow to draw
+_MOST_NAMES = 40  # of cases, that fit under the axis
 
 
 def sweep_plot(
@@ -22,19 +25,19 @@ def sweep_plot(
     fig, axes = plots.figure(len(results), size=(8, 2.3 * len(results) + 0.8), sharex=True)
     solved = frame["error"].isna()
     if grid:
-        x, others = frame[varied[0]], varied[1:]
-        x, unit = _without_unit(x)
+        x, unit = _without_unit(frame[varied[0]])
+        others = varied[1:]
         numbers = pd.to_numeric(x, errors="coerce")
         x = numbers if numbers[solved].notna().all() else x.map(plots.plain)
     else:
         x, others = pd.Series(np.arange(1, len(frame) + 1)), varied
     groups = list(frame.groupby(others, sort=False)) if others else [((), frame)]
-    many = len(groups) > _MOST_LINES
+    many = len(groups) > _MOST_COLOURS
+    joined = grid and pd.api.types.is_numeric_dtype(x)
 
     for ax, result in zip(np.ravel(axes), results, strict=True):
         y = pd.to_numeric(frame[result], errors="coerce").astype(float)
-        joined = grid and pd.api.types.is_numeric_dtype(x)
-        for key, rows in groups[:: -(-len(groups) // 200)]:
+        for key, rows in groups[:: math.ceil(len(groups) / _MOST_SERIES)]:
             order = x[rows.index].sort_values().index if joined else rows.index
             name = ", ".join(f"{n} = {readable(v)}" for n, v in zip(others, key, strict=True))
             style = {"color": plots.BLUE, "alpha": 0.35} if many else {"label": plots.plain(name)}
@@ -47,11 +50,11 @@ def sweep_plot(
     if not grid and label and len(frame) <= _MOST_NAMES:
         ax.set_xticks(x, frame[label].fillna("").map(plots.plain), rotation=45, ha="right")
     elif not grid:
-        ax.xaxis.set_major_locator(MaxNLocator(integer=True))
+        plots.whole_ticks(ax.xaxis)
     if many:
-        fig.suptitle(f"A series for each {', '.join(others)} (200 at most)", fontsize=10)
+        fig.suptitle(f"A series for each {', '.join(others)} ({_MOST_SERIES} at most)", fontsize=10)
     elif others:
-        fig.legend(*ax.get_legend_handles_labels(), loc="outside upper center", ncols=2)
+        plots.shared_legend(ax, 2, "center")
     return fig
 
 
