@@ -21,21 +21,24 @@ _MOST_POINTS = 1000
 #: The percentages to label, those that matter most first.
 _PERCENTS = [10, 50, 90, 1, 99, *10.0 ** -np.arange(1, 13), 99.9, 30, 70, 5, 20, 2, 0.5, 0.2]
 _PERCENTS += [0.05, 0.02, 0.005, 0.002]
+_MOST_LABELS = 18  # that fit on the axis of percentages
+_GRID = 400  # cells along an axis; each is smaller than a marker
 
 
 def _short(value: float, _: object = None, digits: int = 8) -> str:
+    """A number for a label or a tick. Matplotlib also passes a tick's position."""
     return readable(value, digits) if value < 1e6 else f"{value:.4g}"
 
 
-def _draw_fit(ax: Axes, fit: LifeFit | PowerLawFit, ages: Floats, *heights: Floats) -> None:
-    """Draw the fitted line and its band, given the heights of the line and the two limits."""
+def _draw_fit(
+    ax: Axes, fit: LifeFit | PowerLawFit, ages: Floats, line: Floats, low: Floats, high: Floats
+) -> None:
+    """Draw the fitted line and its confidence band."""
     name, value = ("scale", fit.scale) if isinstance(fit, LifeFit) else ("rate", fit.rate)
     shape = f"shape {readable(fit.shape, 3)}{' (fixed)' if fit.shape_is_fixed else ''}"
-    ax.plot(
-        ages, heights[0], color=plots.BLUE, label=f"fit: {shape}, {name} {_short(value, digits=4)}"
-    )
+    ax.plot(ages, line, color=plots.BLUE, label=f"fit: {shape}, {name} {_short(value, digits=4)}")
     label = f"{100 * fit.confidence:g}% confidence band"
-    ax.fill_between(ages, heights[1], heights[2], color=plots.BLUE, alpha=0.15, lw=0, label=label)
+    ax.fill_between(ages, low, high, color=plots.BLUE, alpha=0.15, lw=0, label=label)
 
 
 def _age_label(time_unit: str, age: str = "Age") -> str:
@@ -46,10 +49,10 @@ def _distinct(*coordinates: Floats) -> NDArray[np.intp]:
     """Which points to draw: all, unless there are so many that some would hide others."""
     if coordinates[0].size <= _MOST_POINTS:
         return np.arange(coordinates[0].size)
-    cells = [np.round((c - c.min()) / (np.ptp(c) or 1) * 400) for c in coordinates]
-    return np.sort(
-        np.unique(np.ravel_multi_index(np.array(cells, int), [401] * len(cells)), True)[1]
-    )
+    places = [np.round((c - c.min()) / (np.ptp(c) or 1) * _GRID) for c in coordinates]
+    cells = np.ravel_multi_index(np.array(places, int), [_GRID + 1] * len(places))
+    _, first_in_each = np.unique(cells, return_index=True)
+    return np.sort(first_in_each)
 
 
 def _paper(fit: LifeFit) -> Any:
@@ -59,16 +62,19 @@ def _paper(fit: LifeFit) -> Any:
 
 
 def _height(paper: Any, hazard: Floats) -> Floats:
+    """Where a cumulative hazard lies on the paper. The limits keep it finite on a log axis."""
     hazard = np.minimum(hazard, 600)
     quantile = np.where(hazard < 1, paper.ppf(-np.expm1(-hazard)), paper.isf(np.exp(-hazard)))
     return np.asarray(np.maximum(quantile, 1e-200))
 
 
 def _label_percents(ax: Axes, paper: Any, low: float, high: float) -> None:
+    """Label the heights with the percentages failed, as many as there is room for."""
     ticks: dict[float, str] = {}
+    spacing = np.log(high / low) / _MOST_LABELS
     for percent in _PERCENTS:
         at = max(float(paper.ppf(percent / 100)), 1e-300)
-        room = all(abs(np.log(at) - np.log(other)) > np.log(high / low) / 18 for other in ticks)
+        room = all(abs(np.log(at) - np.log(other)) > spacing for other in ticks)
         if low <= at <= high and room:
             ticks[at] = np.format_float_positional(percent, 12, trim="-")
     ax.set_yticks(sorted(ticks), [ticks[at] for at in sorted(ticks)])
