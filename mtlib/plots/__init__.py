@@ -65,5 +65,5 @@ def legend_above(ax: Axes, columns: int) -> None:
 
 def shared_legend(ax: Axes, columns: int, side: str = "right", **options: Any) -> Legend:
     """Put the legend of one panel over the whole figure. Options go to ``Figure.legend``."""
-    entries = ax.get_legend_handles_labels()
-    return ax.figure.legend(*entries, loc=f"outside upper {side}", ncols=columns, **options)
+    options |= {"loc": f"outside upper {side}", "ncols": columns}
+    return ax.figure.legend(*ax.get_legend_handles_labels(), **options)
