@@ -113,7 +113,7 @@ class Dates:
     """The way one column writes dates. A `hint` such as ``dd/mm/yyyy`` settles it."""
 
     def __init__(self, cells: Collection[Any], hint: str, epoch: datetime = EPOCH) -> None:
-        self.epoch = epoch
+        self.cells, self.hint, self.epoch = cells, hint, epoch
         self.seen: dict[Any, datetime] = {}
         numeric = [_NUMERIC.fullmatch(str(cell)) for cell in set(cells)]
         unsure = [found for found in numeric if found and len(found["first"]) < 4]
