@@ -127,7 +127,9 @@ class Numbers:
                 "other numbers do not settle which mark is the decimal one. Write it without a "
                 "thousands separator, or with a fourth decimal place"
             )
-        return values[self.mark] / 100 if sign == "%" else values[self.mark]
+        # A text in a row that the marks were not learnt from may allow only the other mark.
+        value = values[self.mark] if self.mark in values else next(iter(values.values()))
+        return value / 100 if sign == "%" else value
 
     def _mark_is_clear(self, text: str) -> bool:
         """Whether the file settles a text's decimal mark. Commas between cells imply a point."""

@@ -147,6 +147,7 @@ def test_a_doubtful_code_page_matters_only_in_a_column_that_is_used(read):
         ("part,shape,unit_cost (k$),spare_cost ($)\nA,1,2,3\n", "different units of money"),
         ('part,shape,unit_cost,note\nA,1,2,"x\nB,1,2,y\n', "row 2: a quotation mark"),
         (HEAD + "A,1,2\nTotal,1,2\n", "row 3, column 'part'.*summary"),
+        ("part;shape;unit_cost\nA;1;2\nTotal;1,5;2\n", "row 3, column 'part'.*summary"),
         ("A,1,2\n" + HEAD + "B,1,2\n", "row 1: there are data above the header"),
         ("part,shape,Shape,unit_cost\nA,1,1,2\n", "could both be shape"),
         ("part,shape,unit_cost,spare_cots\nA,1,2,3\n", "did you mean 'spare_cost'"),
