@@ -3,6 +3,7 @@
 import re
 import zipfile
 from datetime import time, timedelta
+from importlib.resources import files
 
 import pytest
 from openpyxl import Workbook
@@ -129,6 +130,13 @@ def test_any_reader_takes_columns(read):
         read("faults", text)
     columns = {"date": "When", "machine": "line", "repair_time": "Took"}
     assert read("faults", text, columns=columns)["repair_time"][0] == 2
+
+
+@pytest.mark.parametrize(("table", "name"), [("components", "component"), ("spare_parts", "part")])
+def test_a_table_cannot_do_without_the_names_of_its_rows(table, name):
+    path = files("mtlib") / f"examples/{table}.csv"
+    with pytest.raises(InputError, match=f"columns says that there is no {name}, but"):
+        getattr(tables, f"read_{table}")(path, columns={name: ""})
 
 
 def test_a_heading_merged_over_two_columns_goes_with_the_words_below(tmp_path):

@@ -102,6 +102,7 @@ class Table:
                 raise NoSuchColumn(self.no_heading(heading, "columns"), given[name])
         if not lenient:
             self._check_header()
+            self._check_names_are_kept(given)
         if self.header.index > 0:
             self._check_above(found.rows[self.header.index - 1])
         self._take_units()
@@ -127,6 +128,14 @@ class Table:
                 second,
                 f"could both be {name}. Choose one, as with {self.option(name, first)}",
             )
+
+    def _check_names_are_kept(self, given: Mapping[str, str]) -> None:
+        """Refuse an entry of `columns` that takes away the names by which the rows are known."""
+        for name, entry in given.items():
+            column = self.known[name]
+            if column.required and column.kind == "name" and not self.named[name]:
+                problem = f"columns says that there is no {name}, but this table needs one"
+                raise NoSuchColumn(f"{self.grid.place}: {problem}. {self.quoted_header()}", entry)
 
     def _check_above(self, row: Row) -> None:
         """Refuse a full row of data just above the header, which would be lost as a title."""
