@@ -281,7 +281,7 @@ def _take_names_from_below(table: Table) -> None:
     spanning = sum(heading != "" for heading in table.header.headings) <= 2
     if spanning and len(table.rows) > 1 and table.rows[0].cell(machine) == "":
         names = table.rows.pop(0)
-        headings = [str(cell) for cell in names.cells]
+        headings = [str(names.cell(p)) for p in range(max(len(names.cells), machine + 1))]
         headings[machine] = table.title(machine)
         table.header = replace(table.header, row=names, headings=headings)
 

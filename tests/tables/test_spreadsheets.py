@@ -139,6 +139,11 @@ def test_a_table_cannot_do_without_the_names_of_its_rows(table, name):
         getattr(tables, f"read_{table}")(path, columns={name: ""})
 
 
+def test_parts_may_be_named_in_a_row_that_ends_before_the_machines(read):
+    table = read("spare_parts", "Spare parts,,machine\nBelt,Seal\n4,9,Mill\n2,1,holding cost")
+    assert table.to_numpy().tolist() == [["Mill", "Belt", 4, 2], ["Mill", "Seal", 9, 1]]
+
+
 def test_a_heading_merged_over_two_columns_goes_with_the_words_below(tmp_path):
     book = Workbook()
     for row in [("Tag", "Age (h)", None), (None, "From", "To"), ("A", 10, 20), ("B", 30, None)]:
