@@ -64,13 +64,13 @@ RULES = (
     Rule("time", has(FAILING), ages.are_amounts, needs=["suspension_time"]),
     # 4. Ages that bound a life
     Rule("entry", ANY, bounds.is_entry, unless=LOG),
-    Rule("gap", has(GAP), ages.are_numbers, unless=LAYOUT),
     Rule("lower", age(LOWER), bounds.is_lower, unless=LOG),
     Rule("lower", age(START), bounds.starts_an_interval, unless=["entry", "installed", *LOG]),
     Rule("upper", ANY, bounds.is_upper, needs=["lower"]),
     Rule("entry", age(TRUNCATION), bounds.truncates, needs=["time", "upper"]),
     Rule("entry", age(START), bounds.starts_watching, unless=["lower", "installed", *LOG]),
     # 5. The source of the ages, under no usual heading
+    Rule("gap", has(GAP), ages.are_numbers, unless=LAYOUT),
     Rule("time", ANY, ages.are_ages_or_their_rival, ages.likeliest, unless=LAYOUT),
     Rule("time", ANY, ages.are_readings_from_new, unless=LAYOUT, only=REPAIRS),
     Rule("installed", ANY, ages.starts_spells, unless=LAYOUT),
