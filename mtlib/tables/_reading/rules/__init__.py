@@ -4,7 +4,9 @@ A rule gives its role to the column whose heading and cells both pass its tests.
 would do, the role stays undecided, and the user is asked. The remedy for a wrong guess is the same
 for every rule: ``columns`` with ``role=heading``, or with ``role=`` if there is no such column.
 
-`rule` says what each field means. The tests of cells are in the other modules, by subject.
+`rule` says what each field means. The tests of cells are in the other modules, by subject. Where
+a clear heading makes up for vague cells, or the other way round, one test weighs both, and the
+table has ANY for the heading.
 """
 
 from mtlib.tables._profile import Profile
@@ -36,7 +38,7 @@ COVERED = Rule("status", ANY, status.covered_by_events, first, shares=True)
 NAMED = Rule("status", ANY, status.named_in_events, first, shares=True)
 GIVEN = (COVERED, NAMED)
 
-RULES = (
+RULES = (  # the role, the heading, the test of cells, and how to choose among several
     COVERED,
     # 1. The usual headings, and the layouts that would be misread under them
     Rule("component", USUAL, ANY, only=REPAIRS),
@@ -50,7 +52,7 @@ RULES = (
     Rule("count", USUAL, counts.is_in_no_log),
     # 2. What each row records
     Rule("status", ANY, status.has_known_words, first),
-    Rule("status", ANY, status.answers_its_heading),
+    Rule("status", status.asks_clearly, status.are_answers),
     Rule("censoring", ANY, status.is_a_second, first, needs=STATUS),
     Rule("mode", ANY, status.has_failure_mode, status.headed_as_mode, shares=True),
     Rule("mode", ANY, status.lists_modes, first),
@@ -63,7 +65,7 @@ RULES = (
     Rule("suspension_time", ANY, bounds.of_suspensions, unless=[*STATUS, "failure_count"]),
     Rule("time", has(FAILING), ages.are_amounts, needs=["suspension_time"]),
     # 4. Ages that bound a life
-    Rule("entry", ANY, bounds.is_entry, unless=LOG),
+    Rule("entry", bounds.names_entry, bounds.is_entry, unless=LOG),
     Rule("lower", age(LOWER), bounds.is_lower, unless=LOG),
     Rule("lower", age(START), bounds.starts_an_interval, unless=["entry", "installed", *LOG]),
     Rule("upper", ANY, bounds.is_upper, needs=["lower"]),
@@ -80,18 +82,16 @@ RULES = (
     Rule("time", ANY, ages.are_nothing_else, ages.no_units, unless=LAYOUT),
     Rule("end", ANY, bounds.ends_watching, unless=STATUS, needs=["time"]),
     # 6. Whose row it is
-    Rule("component", ANY, owners.are_parts, owners.best_part, needs=LOG),
-    Rule("unit", ANY, owners.are_shared, owners.best_named),
+    Rule("component", evidence.names_parts, ANY, owners.best_part, needs=LOG),
+    Rule("unit", evidence.names_units, owners.are_shared, owners.best_named),
     Rule("unit", ANY, owners.own_the_meters, needs=["meter"]),
     Rule("unit", ANY, owners.label_a_log, owners.best_label, needs=LOG),
     Rule("unit", ANY, owners.lead_the_rows, needs=["last_age"]),
     Rule("unit", ANY, owners.group_the_ages, owners.finest, needs=["time", "gap"], only=REPAIRS),
     # 7. A status whose words the user may have to explain
-    Rule(
-        "status", ANY, status.is_a_mode_without_failure, unless=TELLING, needs=["mode"], shares=True
-    ),
+    Rule("status", ANY, status.has_unfailed_mode, unless=TELLING, needs=["mode"], shares=True),
     Rule("status", ANY, status.names_an_outcome, status.coarsest, unless=TELLING),
     Rule("status", ANY, status.bounds_histories, status.coarsest, unless=TELLING),
-    Rule("status", ANY, status.dates_failures, unless=TELLING, needs=["time"], only=LIVES),
+    Rule("status", status.names_failure, status.are_some_dates, unless=TELLING, needs=["time"]),
     Rule("status", ANY, status.is_suspect, unless=TELLING),
 )

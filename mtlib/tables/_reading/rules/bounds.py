@@ -59,10 +59,14 @@ def is_upper(column: Profile, draft: Draft) -> bool:
     return column.is_an_age(vocabulary.UPPER) and _is_later(column, draft)
 
 
+def names_entry(column: Profile) -> bool:
+    """The heading 'tl' stands for truncated on the left."""
+    return column.says(vocabulary.ENTRY) or column.is_headed("tl")
+
+
 def is_entry(column: Profile, draft: Draft) -> bool:
     """An 'Entry' may also be the number of the row."""
-    headed = column.says(vocabulary.ENTRY) or column.is_headed("tl")
-    return headed and ages.are_numbers(column, draft) and not column.identifies
+    return ages.are_numbers(column, draft) and not column.identifies
 
 
 def truncates(column: Profile, draft: Draft) -> bool:

@@ -15,19 +15,13 @@ _FALLS_PER_SLIP, _RISES_PER_SLIP = 3, 6
 _CLEARLY_LESS = 0.75
 
 
-def are_parts(column: Profile, _: Draft) -> bool:
-    return evidence.names_parts(column)
-
-
 def best_part(found: list[Profile], _: Draft) -> list[Profile]:
     """'Part' beats 'Plant item'."""
     return [max(found, key=lambda column: column.is_called(roles.COMPONENT))]
 
 
 def are_shared(column: Profile, draft: Draft) -> bool:
-    """Whether it is headed as a unit, and joins rows. A serial that no two share is the part's."""
-    if not evidence.names_units(column):
-        return False
+    """A serial number that no two rows share is the part's, and joins no rows into a history."""
     if draft.is_log:
         return len(column.distinct) < len(column.codes) or column.says(vocabulary.MACHINE)
     return column.repeats and not draft.of_lives

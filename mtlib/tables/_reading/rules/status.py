@@ -79,11 +79,15 @@ def has_known_words(column: Profile, _: Draft) -> bool:
     return evidence.holds_statuses(column)
 
 
-def answers_its_heading(column: Profile, draft: Draft) -> bool:
-    """Whether every row says yes or no, under a heading whose sense is certain."""
-    if vocabulary.yes_is_failure(column.heading) is None or column.has_blanks:
-        return False
-    return evidence.has_answers(column) and not counts.of_both_outcomes(draft)
+def asks_clearly(column: Profile) -> bool:
+    """Whether it is certain what yes means under its heading."""
+    return vocabulary.yes_is_failure(column.heading) is not None
+
+
+def are_answers(column: Profile, draft: Draft) -> bool:
+    """Whether every row says yes or no. A count may be all 1 and 0 too."""
+    answered = evidence.has_answers(column) and not column.has_blanks
+    return answered and not counts.of_both_outcomes(draft)
 
 
 def is_a_second(column: Profile, draft: Draft) -> bool:
@@ -110,7 +114,7 @@ def headed_as_mode(found: list[Profile], _: Draft) -> list[Profile]:
 # ---- A status whose words the user may have to explain
 
 
-def is_a_mode_without_failure(column: Profile, draft: Draft) -> bool:
+def has_unfailed_mode(column: Profile, draft: Draft) -> bool:
     """Whether it is the column of modes, and has one such as 'Censored', 'none' or 'Overhaul'."""
     if column is not draft["mode"]:
         return False
@@ -141,10 +145,13 @@ def coarsest(found: list[Profile], _: Draft) -> list[Profile]:
     return found
 
 
-def dates_failures(column: Profile, _: Draft) -> bool:
-    """Beside ages, a date of failure is blank where there was none."""
-    headed = column.says(vocabulary.FAILING) or vocabulary.hint(column.heading) is Event.FAILURE
-    return headed and column.dated and column.has_blanks
+def names_failure(column: Profile) -> bool:
+    return column.says(vocabulary.FAILING) or vocabulary.hint(column.heading) is Event.FAILURE
+
+
+def are_some_dates(column: Profile, draft: Draft) -> bool:
+    """Beside lives, a date of failure is blank where there was none."""
+    return draft.of_lives and column.dated and column.has_blanks
 
 
 def is_suspect(column: Profile, draft: Draft) -> bool:

@@ -1,0 +1,111 @@
+"""The table of rules: a small file for each, which is read otherwise without that rule."""
+
+import pytest
+
+from mtlib import tables
+from mtlib.tables._reading import guess, rules
+
+DAYS = ["2024-01-05", "2024-02-17", "2024-04-30", "2024-06-01", "2024-08-09", "2024-11-20"]
+
+
+def table(header, *columns):
+    """A file's text, from its header and a list or a spaced text for each column."""
+    cells = [column.split() if isinstance(column, str) else column for column in columns]
+    rows = (",".join(row) for row in zip(*cells, strict=True))
+    return "\n".join([header, *rows])
+
+
+AGES, TAGS = "50 18 90 35 72 64", "A1 B2 A1 B2 A1 B2"
+YES, WORDS = "1 0 1 1 0 1", "F S F F S F"
+#: Two meters, each of which only rises.
+FLEET, READINGS = f"{TAGS} A1 B2", "110 920 240 1030 370 1190 450 1260"
+#: Three histories, each of which a word of the plant's own closes.
+CLOSED = ["A A A A A B B B B B C C C C C", "1 3 4 7 9 2 3 5 6 8 1 2 4 8 9", "q q q q z " * 3]
+
+LIVES = [
+    (
+        table("time,status,why", AGES, WORDS, "a b a a b b"),
+        "status=why",
+        {"events": {"a": "failure", "b": "end"}},
+    ),
+    (table("time,why", AGES, "a b a c b b"), "status=why", {"events": {"a": "failure"}}),
+    (table("time,Job,failed", AGES, WORDS, YES), "status=failed"),
+    (table("Bus,Odometer", FLEET, READINGS), "meter=Odometer"),
+    (table("life,run km", AGES, "7 9 3 8 5 4"), "time=life"),
+    (table("time,qty", AGES, "2 3 1 4 2 2"), "count=qty"),
+    (table("time,x", AGES, "F F F F F F"), "status=x"),
+    (table("time,Seal failed,Result", AGES, YES, "a b c a b c"), "status=Seal failed"),
+    (table("time,failed,suspended", AGES, YES, "0 1 0 0 1 0"), "censoring=suspended"),
+    (table("time,x", AGES, "a b a a b a"), "mode=x", {"failure_mode": "a"}),
+    (table("time,cause", AGES, "wear crack wear wear leak crack"), "mode=cause"),
+    (table("time,Number of units", AGES, "2 3 1 4 2 2"), "count=Number of units"),
+    (table("time,Failures", AGES, "2 3 1 4 2 2"), "failure_count=Failures"),
+    (table("time,Failures,Withdrawn", AGES, AGES, AGES), "suspension_count=Withdrawn"),
+    (table("time,Failures,Number tested", AGES, "2 3 1 4 2 2", AGES), "count=Number tested"),
+    (table("Failed at,Survivors", AGES, "7 9 3 8 5 4"), "suspension_time=Survivors"),
+    (table("Failed at,Survivors,kW", AGES, "7 9 3 8 5 4", AGES), "time=Failed at"),
+    (table("time,entry", AGES, "7 9 3 8 5 4"), "entry=entry"),
+    (table("lower,upper", "7 9 3 8 5 4", AGES), "lower=lower"),
+    (table("lower,upper", "7 9 3 8 5 4", AGES), "upper=upper"),
+    (table("start,end,count", "7 9 3 8 5 4", AGES, "2 3 1 4 2 2"), "lower=start"),
+    (table("time,truncation", AGES, "7 9 3 8 5 4"), "entry=truncation"),
+    (table("start,stop", "7 9 3 8 5 4", AGES), "entry=start"),
+    (table("Run hours,kW", AGES, "7 9 3 8 5 4"), "time=Run hours"),
+    (table("Fitted,Removed", DAYS[:3], DAYS[3:]), "installed=Fitted"),
+    (table("Fitted,Removed", DAYS[:3], DAYS[3:]), "removed=Removed"),
+    (table("When", DAYS), "date=When"),
+    (table("When,Odometer", DAYS, "110 240 370 450 620 800"), "date=When"),
+    (table("No,Strecke", "1 2 3 4 5 6", AGES), "time=Strecke"),
+    (table("When,Spare", DAYS, "fan fan seal seal fan seal"), "component=Spare"),
+    (table("When,Asset,Area", DAYS, "a b a b a b", "H1 H1 H1 H2 H2 H2"), "unit=Asset"),
+    (table("Bus,Odometer", "1 2 3 " * 3, "11 92 50 24 103 66 37 119 71"), "unit=Bus"),
+    (table("When,Loom", DAYS, TAGS), "unit=Loom"),
+    (table("time,mode", AGES, "wear none wear wear none crack"), "status=mode"),
+    (table("time,Job", AGES, "EM PM EM EM PM EM"), "status=Job"),
+    (table("time,Failure date", AGES, [*DAYS[:4], "", ""]), "status=Failure date"),
+    (table("time,Result", AGES, "a b a a b a"), "status=Result"),
+]
+REPAIRS = [
+    (table("part,age", "fan fan seal seal fan seal", AGES), "component=part"),
+    (table("machine,age", "A B C D E F", AGES), "unit=machine"),
+    (table("Winch,Gap 1,Gap 2", "a b", "50 18", "20 71"), "gap=Gap 1"),
+    (table("Winch,Failure 1,Failure 2", "a b", "50 18", "70 71"), "age=Failure 1"),
+    (table("Winch,Failure 1,Failure 2", "a b", "50 18", "70 71"), "last_age=Failure 2"),
+    (table("Winch,Failure 1,Failure 2", "a b", "50 18", "70 71"), "unit=Winch"),
+    (table("TBF", AGES), "gap=TBF"),
+    (table("Bus,Stand,kW", FLEET, READINGS, "7 9 3 8 5 4 9 6"), "age=Stand"),
+    (table("age,Observed until", AGES, "99 " * 6), "end=Observed until"),
+    (table("Crane,age", "a a a b b b", "10 40 70 20 30 90"), "unit=Crane"),
+    (table("unit,age,x", *CLOSED), "status=x"),
+]
+
+
+EXAMPLES = [("lifetimes", *each) for each in LIVES] + [("repairs", *each) for each in REPAIRS]
+
+
+@pytest.fixture
+def is_found(tmp_path):
+    """Whether a file gets a role, given as role=heading."""
+
+    def is_found(kind, text, expected, options=None):
+        (path := tmp_path / "a.csv").write_text(text)
+        guess._load.cache_clear()  # which would keep the guess of other rules
+        reading = tables.inspect(path, kind, **options or {})
+        role, heading = expected.split("=")
+        return reading.columns.get(role) == reading.headings.index(heading)
+
+    yield is_found
+    guess._load.cache_clear()
+
+
+@pytest.mark.parametrize("example", EXAMPLES, ids=[example[2] for example in EXAMPLES])
+def test_each_example_gets_its_role(is_found, example):
+    assert is_found(*example)
+
+
+@pytest.mark.parametrize("rule", rules.RULES, ids=[rule.role for rule in rules.RULES])
+def test_each_rule_is_needed(is_found, monkeypatch, rule):
+    monkeypatch.setattr(rules, "RULES", [other for other in rules.RULES if other is not rule])
+    names = ("time", "age") if rule.role == "time" else (rule.role,)
+    own = [example for example in EXAMPLES if example[2].partition("=")[0] in names]
+    assert not all(is_found(*example) for example in own)
