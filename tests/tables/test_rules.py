@@ -109,3 +109,8 @@ def test_each_rule_is_needed(is_found, monkeypatch, rule):
     names = ("time", "age") if rule.role == "time" else (rule.role,)
     own = [example for example in EXAMPLES if example[2].partition("=")[0] in names]
     assert not all(is_found(*example) for example in own)
+
+
+@pytest.mark.parametrize("heading", ["x", "percent"])
+def test_one_number_among_ways_of_writing_nothing_is_no_curve(read, heading):
+    assert len(read("lifetimes", table(f"time,{heading}", "1 2 3 7 9", "NA - 5 NA NA"))) == 5

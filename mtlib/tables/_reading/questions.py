@@ -124,7 +124,7 @@ def _about_a_curve(draft: Draft) -> Question | None:
 
 def _is_a_curve(column: Profile, ages: Profile) -> bool:
     """Whether it is a share that only grows or shrinks with the ages, and is no mere rank."""
-    if not column.numeric or len(column.distinct) < 3:
+    if not column.numeric or len(column.distinct) < 3 or column.present.size < 2:
         return False
     steps = np.diff(column.present)
     if np.any(steps > 0) and np.any(steps < 0):
