@@ -114,3 +114,8 @@ def test_each_rule_is_needed(is_found, monkeypatch, rule):
 @pytest.mark.parametrize("heading", ["x", "percent"])
 def test_one_number_among_ways_of_writing_nothing_is_no_curve(read, heading):
     assert len(read("lifetimes", table(f"time,{heading}", "1 2 3 7 9", "NA - 5 NA NA"))) == 5
+
+
+def test_hours_tested_are_no_count_of_the_parts_tested(read):
+    records = read("records", table("Age,Failures,Hours tested", "50 80", "2 3", "700 900"))
+    assert "count" not in records.reading.columns and len(records.frame) == 5

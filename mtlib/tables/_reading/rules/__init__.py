@@ -61,7 +61,7 @@ RULES = (  # the role, the heading, the test of cells, and how to choose among s
     Rule("count", ANY, counts.of_lives, only=LIVES),
     Rule("failure_count", just(FAILURE_COUNT), counts.of_failures, unless=STATUS),
     Rule("suspension_count", just(SUSPENSION_COUNT), counts.are_whole, needs=["failure_count"]),
-    Rule("count", just(TESTED), lambda column, _: column.whole, needs=["failure_count"]),
+    Rule("count", just(TESTED), counts.are_whole, needs=["failure_count"]),
     Rule("suspension_time", ANY, bounds.of_suspensions, unless=[*STATUS, "failure_count"]),
     Rule("time", has(FAILING), ages.are_amounts, needs=["suspension_time"]),
     # 4. Ages that bound a life
