@@ -119,3 +119,8 @@ def test_one_number_among_ways_of_writing_nothing_is_no_curve(read, heading):
 def test_hours_tested_are_no_count_of_the_parts_tested(read):
     records = read("records", table("Age,Failures,Hours tested", "50 80", "2 3", "700 900"))
     assert "count" not in records.reading.columns and len(records.frame) == 5
+
+
+def test_an_empty_entry_of_events_is_kept_in_a_remedy(read):
+    with pytest.raises(tables.UnsettledError, match="=planned, Q=failure"):
+        read("lifetimes", "time,status\n5,F\n8,Q\n9,", events={"": "planned"})
