@@ -13,7 +13,7 @@ from mtlib._solvers.threads import cores
 from mtlib.errors import InfeasibleError, InputError
 from mtlib.papers.case import Case
 from mtlib.run import cases_table, processes
-from mtlib.run.terminal import MOST_SHOWN, REMARKS
+from mtlib.run.terminal import MOST_SHOWN, REMARKS, repeated_note
 
 Batch = list[tuple[int, dict[str, Any]]]  # numbered cases going out, numbered rows coming back
 
@@ -37,6 +37,7 @@ def solve_batch(paper: str, batch: Batch, given: Container[str] = ()) -> Batch:
             if not described:  # only the first case that is solved is ever described in full
                 reading = case.reading.summary() if case.reading else ""
                 row[REMARKS] |= {"reading": reading, "basis": case.basis(but=given)}
+                row[REMARKS]["repeated"] = repeated_note(case)
                 described = True
         except (InputError, InfeasibleError) as error:
             row = {"error": str(error)}

@@ -4,9 +4,15 @@ from collections.abc import Sequence
 from typing import Any
 
 from mtlib.papers.case import Case
+from mtlib.papers.files import RecordsCase
 
 MOST_SHOWN = 3  # warnings or notes; more would bury those that matter, which come first
 REMARKS = "_remarks"  # in a sweep's row: what is for the terminal, and not for the table
+
+
+def repeated_note(case: Case) -> str:
+    """The note that only repeats the summary of the case's reading, if there is one."""
+    return case.repeated_note if isinstance(case, RecordsCase) else ""
 
 
 def of_run(case: Case, results: dict[str, Any]) -> str:
@@ -18,7 +24,8 @@ def of_run(case: Case, results: dict[str, Any]) -> str:
         paragraphs.append(
             f"Those are {MOST_SHOWN} of {len(warnings)} warnings; the report has all."
         )
-    paragraphs += [case.basis(), "\n".join(case.notes())]
+    notes = [note for note in case.notes() if note != repeated_note(case)]
+    paragraphs += [case.basis(), "\n".join(notes)]
     return "\n\n".join(filter(None, paragraphs))
 
 
@@ -32,15 +39,17 @@ def of_sweep(rows: Sequence[dict[str, Any]], labels: Sequence[str]) -> list[str]
         return f"case {index + 1:,}" + (f" ({labels[index]})" if labels[index] else "")
 
     remarks = {index: row[REMARKS] for index, row in enumerate(rows) if REMARKS in row}
-    lines, basis = [], ""
+    lines, basis, repeated = [], "", None
     first = next((index for index in remarks if "basis" in remarks[index]), None)
     if first is not None:
         reading, basis = remarks[first]["reading"], remarks[first]["basis"]
         if reading and len({rows[index].get("reading") for index in remarks}) > 1:
             lines.append(f"The column 'reading' sums up each case's records. For {name(first)}:")
         lines.append(reading)
+        repeated = remarks[first].get("repeated")
 
     notes = list(dict.fromkeys(note for each in remarks.values() for note in each["notes"]))
+    notes = [note for note in notes if note != repeated]
     lines += notes[:MOST_SHOWN]
     if len(notes) > MOST_SHOWN:
         lines.append(f"Those are {MOST_SHOWN} of {len(notes):,} notes; the table has all.")

@@ -175,7 +175,7 @@ def test_warnings_stand_beside_the_advice_everywhere(mtlib_command, tmp_path):
     assert "<b>part" in results["warnings"][0] and "shape is given" in results["warnings"][-1]
     assert all(f"Warning: {warning}" in said for warning in results["warnings"])
     assert "lead_time" in results["defaults"] and "lead_time (8)" in said
-    assert said.count("Columns not used: '<b>part', 'batch'.") == 1
+    assert said.count("'<b>part' and 'batch'") == 1 and "Columns not used" not in said
     top = (tmp_path / "run/report.html").read_text().split("<h3")[0]
     assert top.count('class="caution"') == len(results["warnings"]) and "<b>" not in top
 
@@ -184,6 +184,7 @@ def test_warnings_stand_beside_the_advice_everywhere(mtlib_command, tmp_path):
     ).stdout
     pooled, seal = pd.read_csv(tmp_path / "s/sweep.csv")["warnings"]
     assert "<b>part" in pooled and pd.isna(seal) and "for 1 of the cases" in said
+    assert "'<b>part' and 'batch'" in said and "Columns not used: '<b>part'" not in said
 
 
 def test_advice_that_outruns_the_records_says_so(tmp_path):
