@@ -38,6 +38,8 @@ class AgeGrid(NamedTuple):
     """
 
     ages: Floats  # [cell]: evenly spaced from zero, then ever wider
+    per_period: int  # cells, where they are evenly spaced
+    even: int  # how many of the first ages are exactly a period younger than a later one
     reach: NDArray[np.int64]  # [period]: how many cells can matter at its start
     start: Floats  # [component]: its initial age, as the cell plus how far up
     failures: Floats  # [component, cell]: expected in one period
@@ -55,6 +57,7 @@ def make_grid(parts: NDArray[Any], periods: int) -> AgeGrid:
     maintained_cell, maintained_up = _locate(parts, ages, part["keep"] * (ages + 1))
 
     a_period_older = np.minimum(np.searchsorted(ages, ages + 1), len(ages) - 1)
+    per_period = int(a_period_older[0])
     last_cell = [min(int(np.searchsorted(ages, oldest)) + 1, len(ages) - 1)]
     for _ in range(periods):
         last_cell.append(a_period_older[last_cell[-1]])
@@ -63,6 +66,8 @@ def make_grid(parts: NDArray[Any], periods: int) -> AgeGrid:
     repairs = part["replacement_time"] * failures
     return AgeGrid(
         ages=ages,
+        per_period=per_period,
+        even=int(np.cumprod(ages[:-per_period] + 1 == ages[per_period:]).sum()),
         reach=np.array(last_cell) + 1,
         start=np.minimum(start_up[:, 0], 1 - 1e-9) + start_cell[:, 0],
         failures=failures,
@@ -121,19 +126,22 @@ def plan_backwards(
     Besides its `steps`, it pays ``to_maintain[period]`` or ``to_replace[period]`` to act. An
     action that is not allowed has an infinite price.
     """
-    idle_cell, idle_up, idle = grid.next_cell[i, IDLE], grid.next_up[i, IDLE], steps[IDLE]
+    idle_cell, idle_up = grid.next_cell[i, IDLE], grid.next_up[i, IDLE]
     kept_cell, kept_up = grid.next_cell[i, MAINTAIN], grid.next_up[i, MAINTAIN]
     for t in range(len(to_maintain) - 1, -1, -1):
-        now, later = to_go[t], to_go[t + 1]
+        now, later, cells = to_go[t], to_go[t + 1], grid.reach[t]
+        a_period_older = later[grid.per_period :]
+        for cell in range(min(cells, grid.even)):  # most cells: a plain sum is much the faster
+            now[cell] = steps[IDLE, cell] + a_period_older[cell]
+        for cell in range(grid.even, cells):
+            now[cell] = steps[IDLE, cell] + interpolate(later, idle_cell[cell], idle_up[cell])
+
         price, as_new = to_maintain[t], to_replace[t] + later[0]
-        may_act = min(price, as_new) < np.inf
-        for cell in range(grid.reach[t]):
-            best = idle[cell] + interpolate(later, idle_cell[cell], idle_up[cell])
-            if may_act:
+        if min(price, as_new) < np.inf:
+            for cell in range(cells):
                 after = interpolate(later, kept_cell[cell], kept_up[cell])
-                best = min(best, price + steps[MAINTAIN, cell] + after)
-                best = min(best, steps[REPLACE, cell] + as_new)
-            now[cell] = best
+                maintained = price + steps[MAINTAIN, cell] + after
+                now[cell] = min(now[cell], maintained, steps[REPLACE, cell] + as_new)
     cell = int(grid.start[i])
     return interpolate(to_go[0], cell, grid.start[i] - cell)
 
