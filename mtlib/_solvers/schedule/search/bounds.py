@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mtlib._solvers.schedule.compiled import compiled, inlined, inner
-from mtlib._solvers.schedule.search.wear import interpolate, price_of, weighted
+from mtlib._solvers.schedule.search.wear import interpolate, on_scale, price_of, weighted
 from mtlib.schedule.machine import (
     IDLE,
     MAINTAIN,
@@ -92,10 +92,10 @@ def _grid_ages(components: int, periods: int, oldest: float) -> Floats:
 def _locate(parts: NDArray[Any], ages: Floats, age: Floats) -> tuple[NDArray[np.int64], Floats]:
     """The cell of each ``age[component, :]``, and how far up the cell it lies."""
     cell = np.minimum(np.searchsorted(ages, age, side="right"), len(ages) - 1) - 1
-    power = np.maximum(1, parts["shape"][:, None] - 1)
-    scale, component = ages**power, np.arange(len(parts))[:, None]
+    shape = parts["shape"][:, None]
+    scale, component = on_scale(shape, ages), np.arange(len(parts))[:, None]
     low, high = scale[component, cell], scale[component, cell + 1]
-    return cell, np.clip((age**power - low) / (high - low), 0, 1)
+    return cell, np.clip((on_scale(shape, age) - low) / (high - low), 0, 1)
 
 
 @compiled

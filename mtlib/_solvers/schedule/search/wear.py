@@ -14,30 +14,44 @@ from mtlib.schedule.machine import IDLE, MAINTAIN, REPLACE, Floats
 # The columns of the memo: an age, one period's failures, the age's cell on the grid and how far up
 # the cell it lies, and from UNAVAILABLE on, one period's −ln availability for each action.
 AGE, FAILURES, CELL, UP, UNAVAILABLE = range(5)
+COLUMNS = 8  # one is padding, so that an entry fills a line of the processor's cache
+
+MOST_SLOTS = 2048  # of one component: a search seldom meets more than a few hundred of its ages
+MOST_ENTRIES = 1_000_000  # 64 MB
 
 
 class Wear(NamedTuple):
-    """The components that wear out, and their memo."""
+    """The components that wear out, and their memo.
+
+    The search goes through the components in turn, and they often have the same age. So the
+    entries of one slot lie side by side in memory.
+    """
 
     parts: NDArray[Any]
     ages: Floats  # those of the grid
-    memo: Floats  # [component, slot, column]
+    scale: Floats  # [component, cell]: the same ages `on_scale`
+    memo: Floats  # [slot, component, column]
 
 
 def make_wear(parts: NDArray[Any], ages: Floats) -> Wear:
-    """An empty memo, of at most 64 MB. An entry is padded to 8 numbers, one line of the cache."""
-    count = len(parts) + 1
-    wanted = np.clip(4e4 / count, 512, 2048)  # a larger memo takes longer to clear than it saves
-    slots = 2 ** int(np.log2(min(wanted, 1e6 / count)))
-    return Wear(parts, ages, np.full((len(parts), slots, 8), -1.0))
+    """An empty memo. The number of slots is a power of 2, for the sake of the hash."""
+    slots = 2 ** int(np.log2(min(MOST_SLOTS, MOST_ENTRIES / (len(parts) + 1))))
+    scale = on_scale(parts["shape"][:, None], ages)
+    return Wear(parts, ages, scale, np.full((slots, len(parts), COLUMNS), -1.0))
+
+
+@inlined
+def on_scale(shape: Any, age: Any) -> Any:
+    """An age on the scale along which bounds are interpolated. `bounds` says why."""
+    return age ** np.maximum(1.0, shape - 1)
 
 
 @inlined
 def step(wear: Wear, i: int, age: float, action: int) -> tuple[float, float, float]:
     """The three losses of a period that component `i` starts at this age, and ends by acting."""
     part, slot = wear.parts[i], _recall(wear, i, age)
-    failures = wear.memo[i, slot, FAILURES]
-    unavailability = wear.memo[i, slot, UNAVAILABLE + action]
+    failures = wear.memo[slot, i, FAILURES]
+    unavailability = wear.memo[slot, i, UNAVAILABLE + action]
     return part.failure_cost * failures + price_of(part, action), failures, unavailability
 
 
@@ -67,7 +81,7 @@ def weighted(weights: Any, losses: tuple[float, float, float]) -> float:
 def at_age(wear: Wear, i: int, age: float, by_cell: Floats) -> float:
     """A bound at any age of component `i`, from those at the ages of the grid."""
     slot = _recall(wear, i, age)
-    return interpolate(by_cell, int(wear.memo[i, slot, CELL]), wear.memo[i, slot, UP])
+    return interpolate(by_cell, int(wear.memo[slot, i, CELL]), wear.memo[slot, i, UP])
 
 
 @inlined
@@ -79,14 +93,14 @@ def interpolate(by_cell: Floats, cell: int, up: float) -> float:
 @inlined
 def _recall(wear: Wear, i: int, age: float) -> int:
     """The slot of the memo that holds this age of component `i`, until the next call."""
-    slot = int(age * 40503) & (wear.memo.shape[1] - 1)  # a hash: 2¹⁶ ÷ the golden ratio
-    if wear.memo[i, slot, AGE] != age:
-        _work_out(wear.parts[i], wear.ages, age, wear.memo[i, slot])
+    slot = int(age * 40503) & (wear.memo.shape[0] - 1)  # a hash: 2¹⁶ ÷ the golden ratio
+    if wear.memo[slot, i, AGE] != age:
+        _work_out(wear.parts[i], wear.ages, wear.scale[i], age, wear.memo[slot, i])
     return slot
 
 
 @inner
-def _work_out(part: Any, ages: Floats, age: float, entry: Floats) -> None:
+def _work_out(part: Any, ages: Floats, scale: Floats, age: float, entry: Floats) -> None:
     """Fill one entry of the memo (Eqs. 11 and 18)."""
     failures = part.rate * ((age + 1) ** part.shape - age**part.shape)
     entry[AGE], entry[FAILURES] = age, failures
@@ -99,6 +113,5 @@ def _work_out(part: Any, ages: Floats, age: float, entry: Floats) -> None:
     while above - cell > 1:
         middle = (cell + above) // 2
         cell, above = (middle, above) if ages[middle] <= age else (cell, middle)
-    power = max(1.0, part.shape - 1)
-    low, high = ages[cell] ** power, ages[cell + 1] ** power
-    entry[CELL], entry[UP] = cell, min(1.0, (age**power - low) / (high - low))
+    up = (on_scale(part.shape, age) - scale[cell]) / (scale[cell + 1] - scale[cell])
+    entry[CELL], entry[UP] = cell, min(1.0, up)
