@@ -14,14 +14,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mtlib._solvers.schedule.compiled import compiled, inlined, inner
+from mtlib._solvers.schedule.search.labels import NOISE
 from mtlib._solvers.schedule.search.wear import interpolate, on_scale, price_of, weighted
-from mtlib.schedule.machine import (
-    IDLE,
-    MAINTAIN,
-    REPLACE,
-    Codes,
-    Floats,
-)
+from mtlib.schedule.machine import IDLE, MAINTAIN, REPLACE, Codes, Floats
 
 # The status of a period: no shutdown, a shutdown that is paid for, or still to be decided.
 CLOSED, OPEN, UNDECIDED = 0, 1, 2
@@ -29,6 +24,7 @@ CLOSED, OPEN, UNDECIDED = 0, 1, 2
 TABLE_ENTRIES = 30_000_000  # 240 MB for one table of bounds
 EVEN_PERIODS = 48  # few plans let a component grow older, so the grid can be coarse beyond this
 WIDE_CELLS = 32  # that cover the ages beyond
+LEAST_MASS = 1e-3  # less is too little to steer the prices, and the bound does not use it
 
 
 class AgeGrid(NamedTuple):
@@ -69,7 +65,7 @@ def make_grid(parts: NDArray[Any], periods: int) -> AgeGrid:
         per_period=per_period,
         even=int(np.cumprod(ages[:-per_period] + 1 == ages[per_period:]).sum()),
         reach=np.array(last_cell) + 1,
-        start=np.minimum(start_up[:, 0], 1 - 1e-9) + start_cell[:, 0],
+        start=np.minimum(start_up[:, 0], 1 - 1e-9) + start_cell[:, 0],  # never the next cell
         failures=failures,
         unavailable=np.log1p(np.stack([repairs + time for time in times], axis=1)),
         next_cell=np.stack([idle_cell, maintained_cell], axis=1).astype(np.uint16),
@@ -215,11 +211,11 @@ def _follow_plan(
         low, high = len(grid.ages), 0
         for cell in range(first, last + 1):
             here, mass[t, cell] = mass[t, cell], 0.0
-            if here < 1e-3:  # too little to steer the prices, and the bound does not use it
+            if here < LEAST_MASS:
                 continue
             below, up = int(next_cell[i, IDLE, cell]), next_up[i, IDLE, cell]
             idle = steps[i, IDLE, cell] + interpolate(to_go[t + 1], below, up)
-            if to_go[t, cell] < idle * (1 - 1e-13):
+            if to_go[t, cell] * NOISE < idle:
                 usage[t] += here
                 below, up = int(next_cell[i, MAINTAIN, cell]), next_up[i, MAINTAIN, cell]
                 after = interpolate(to_go[t + 1], below, up)

@@ -26,6 +26,8 @@ BATCH = 4096  # patterns that are sorted together, so that the likeliest lower t
 MAX_COLUMNS = 30  # new ones in one attempt on a span. With two multipliers, few are ever needed.
 LP_TOLERANCE = 1e-7  # that of HiGHS: a column that gains less would not move the multipliers
 FAINT = 1e-3  # a weight that only breaks ties, in a linear programme whose rows are near 1
+LARGEST = 1e6  # entry of that programme: larger numbers upset HiGHS
+TUNING_EFFORT = EFFORT / 10  # a column need not be the best, so its search is a short one
 
 
 @dataclass(order=True)
@@ -138,7 +140,7 @@ class RequirementSearch:
         for _ in range(MAX_COLUMNS):
             weights, best_known, mixture = self._multipliers(span)
             search = self._search(span, weights)
-            if (codes := search.minimise(EFFORT / 10)) is not None:
+            if (codes := search.minimise(TUNING_EFFORT)) is not None:
                 self.offer(codes)
             self._raise_bound(span, weights, search.bound)
             if search.rules_out_all():
@@ -162,7 +164,7 @@ class RequirementSearch:
         # Measure the objective against the incumbent, and each limited loss against its ceiling.
         scales = np.append(self.value - unavoidable, self.ceilings[self.limited])
         table = np.column_stack([points @ self.objective - unavoidable, points[:, self.limited]])
-        scaled = np.minimum(table[inside] / scales, 1e6).T  # larger numbers upset HiGHS
+        scaled = np.minimum(table[inside] / scales, LARGEST).T
 
         weights, mixture = self.objective.copy(), np.zeros(len(points))
         if answer := _best_mixture(scaled, for_listing=span.attempt > 0):
@@ -174,6 +176,7 @@ class RequirementSearch:
         """List every schedule in the span that could beat the incumbent, with bounded effort."""
         search, missed = self._search(span, weights), math.inf
         effort = EFFORT * 4**span.attempt  # so that the failed attempts add only a third
+        # Listing is slow whatever the prices, so split later than usual, but within about a second.
         search.split_after = min(effort // 4, 10 * EFFORT)
         for values, patterns in search.patterns(effort, BATCH):
             for value, pattern in zip(values, patterns, strict=True):  # the best first

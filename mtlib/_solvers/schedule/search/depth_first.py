@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from mtlib._solvers.schedule.compiled import compiled, inlined
 from mtlib._solvers.schedule.search.bounds import CLOSED, OPEN, UNDECIDED
-from mtlib._solvers.schedule.search.labels import AGE, Ints, advance, prune, with_room
+from mtlib._solvers.schedule.search.labels import AGE, COLUMNS, Ints, advance, prune, with_room
 from mtlib._solvers.schedule.search.wear import Wear
 from mtlib.schedule.machine import Codes, Floats
 
@@ -42,7 +42,7 @@ def start(parts: NDArray[Any], periods: int, bound: float) -> tuple[Stack, Float
     nodes[0] = bound, 0, CLOSED, 0, len(parts)
     edges = np.empty((2 * periods + 2, len(parts) + 1), np.int64)
     edges[0] = np.arange(len(parts) + 1)
-    rows = np.zeros((len(parts) + 4096, 4))
+    rows = np.zeros((len(parts) + 4096, COLUMNS))  # `descend` makes more room if it needs to
     rows[: len(parts), AGE] = parts["initial_age"]
     return Stack(nodes, edges, np.zeros(periods + 1, np.int8)), rows
 
@@ -111,7 +111,7 @@ def _stops_sooner(pattern: Codes, other: Codes, periods: int) -> bool:
 
 @inlined
 def _rows_needed(stack: Stack, place: int) -> int:
-    """Room for the labels of a node's two children."""
+    """Room for the labels of a node's two children, in each of which a label may become two."""
     node = stack.nodes[place]
     edges = stack.edges[2 * node.period + node.choice]
     return node.free_row + 4 * (edges[-1] - edges[0]) + len(edges)

@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mtlib._solvers.schedule.compiled import compiled, inner
+from mtlib._solvers.schedule.search.labels import NOISE
 from mtlib.schedule.machine import AVAILABILITY, COST, RELIABILITY, Floats
 
 
@@ -60,7 +61,8 @@ def undominated(points: Floats, size: int, column: int) -> NDArray[np.int64]:
             high += 1
         shift = low + 1 - high  # the new stair replaces those from low to high
         if shift:
-            for stair in range(stairs - 1, high - 1, -1) if shift > 0 else range(high, stairs, 1):
+            later_stairs = range(stairs - 1, high - 1, -1) if shift > 0 else range(high, stairs, 1)
+            for stair in later_stairs:  # in the order that overwrites none before it has moved
                 rising[stair + shift], falling[stair + shift] = rising[stair], falling[stair]
         rising[low], falling[low], stairs = cost, unavailability, stairs + shift
         kept[count], count = point, count + 1
@@ -72,7 +74,8 @@ def efficient(points: Floats) -> NDArray[np.int64]:
     ranks = np.empty(points.shape)
     for loss, values in enumerate(points.T):
         order = np.argsort(values)
-        ranks[order, loss] = np.cumsum(np.diff(values[order], prepend=0) > 1e-13 * values[order])
+        rises = np.diff(values[order], prepend=0) > (NOISE - 1) * values[order]
+        ranks[order, loss] = np.cumsum(rises)
     rows = np.lexsort(ranks.T[::-1])
     rows = rows[undominated(ranks[rows], len(rows), RELIABILITY)]
     return rows[np.lexsort(points[rows].T[::-1])]

@@ -19,6 +19,7 @@ Ints = NDArray[np.int64]
 # The columns of a label. LINK is 3 × the row of its parent + the action taken. REDUCED is scratch
 # for its reduced cost: how much choosing it would add to the bound.
 AGE, VALUE, LINK, REDUCED = range(4)
+COLUMNS = 4
 
 NOISE = 1 + 1e-13  # sums that differ by less differ only in the order of their terms
 

@@ -21,6 +21,10 @@ from mtlib.schedule.machine import AVAILABILITY, COST, RELIABILITY, Codes, Float
 # A sum has the columns of a plan, up to LINK: its parent's row × the number of plans + its plan's.
 COLUMNS = LINK + 1
 
+CALL_STEPS = 500  # the Python around one listing takes as long as this many steps
+SUMS_PER_PLAN = 32  # sums are far more varied than plans, so this many times `cap` are kept
+CANDIDATES = 8  # times cap², for one component: the cost that `problem.MOST_SUMS` allows for
+
 
 class Listing(NamedTuple):
     """The schedules found on one pattern."""
@@ -53,7 +57,7 @@ def list_schedules(
     )
     plans[:, :3] *= involved
     sums, first, lost_sums = add_up(plans, ranges, directions, room, cap)
-    search.spend(2 * (len(plans) + len(sums)) + 500)  # the 500 stands for the Python around them
+    search.spend(2 * (len(plans) + len(sums)) + CALL_STEPS)
 
     def actions(chosen: Any) -> Codes:
         codes = _trace(plans, sums, first + np.asarray(chosen), len(ranges), pattern)
@@ -92,8 +96,7 @@ def add_up(
 
         order = undominated(candidates, count, sort_by)
         next_plans = ranges[i + 1, 1] - ranges[i + 1, 0] if i + 1 < components else 1
-        # Keep so few sums that adding the next plans makes at most 8 cap² candidates.
-        room = min(32 * cap, 8 * cap * cap // max(1, next_plans))
+        room = min(SUMS_PER_PLAN * cap, CANDIDATES * cap * cap // max(1, next_plans))
         first, sums = last, with_room(sums, last + len(order))
         last, left_out = _keep_a_spread(candidates, order, room, sums, first)
         lost = min(lost, left_out)

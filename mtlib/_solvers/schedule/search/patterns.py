@@ -31,6 +31,8 @@ HURRIED_LABELS = 16  # in one period, when time is up: so few that the plan ends
 # Rounds of tuning, and the size of the first step. A half starts from its parent's good prices.
 ROOT_TUNING, TUNING = (40, 2.0), (20, 0.5)
 LAST_STEP = 0.05  # small enough for the prices to settle
+RECENT_ROUNDS = 5  # one round's use of a period is all or nothing, so take a mean of these
+LEAST_PRICE = 1e-3  # of the bound for each period: a step multiplies, so zero could not grow
 
 Batch = tuple[Floats, Codes]  # values, lowest first, and their patterns
 
@@ -56,7 +58,7 @@ class PatternSearch:
         self.constant = float(weights @ problem.constant)
         self.charge = self.weights[COST] * problem.downtime_cost  # the value of one shutdown
 
-        self.cutoff, self.work, self.split_after = math.inf, 0, SPLIT_AFTER
+        self.cutoff, self.work = math.inf, 0
         self.unexplored = 0.0  # a bound on the regions that are left
         self.unproven = math.inf  # a bound on the patterns that were only planned roughly
         self.incumbent: Codes | None = None  # a pattern
@@ -69,7 +71,7 @@ class PatternSearch:
         status = problem.all_open if shutdowns_are_free else problem.status
         self.root = PatternRegion(0.0, status, equal_shares, self.charge)
         self.most_labels = MAX_LABELS // periods  # of one component in one period, in a plan
-        self.root_tuning = ROOT_TUNING
+        self.root_tuning, self.split_after = ROOT_TUNING, SPLIT_AFTER
 
     @property
     def bound(self) -> float:
@@ -136,7 +138,7 @@ class PatternSearch:
                 done, most_labels, EFFORT,
             )  # fmt: skip
             value, excess = value + own, excess + lost
-        self.spend(2 * codes.size)
+        self.spend(2 * codes.size)  # one pass backwards, and one forwards
         return Planned(problem.completed(codes), value, value - excess)
 
     def patterns(self, effort: float, batch: int) -> Iterator[Batch]:
@@ -192,7 +194,7 @@ class PatternSearch:
             bound += settled + (self.charge - trial.total_price) * least_favourable
             if bound > highest:
                 highest, region.shares, region.total_price = bound, trial.shares, trial.total_price
-            recent_use += (use - recent_use) / 5  # one round is all or nothing, so take a mean
+            recent_use += (use - recent_use) / RECENT_ROUNDS
             if highest > self.cutoff or self.clock.expired():
                 break
 
@@ -200,7 +202,7 @@ class PatternSearch:
             trial.shares = bounds.shifted_shares(trial.shares, usage, use, step)
             if self.fewest or self.most < problem.max_shutdowns:  # else the charge is best
                 wanted = float(use @ undecided)
-                least_price = 1e-3 * abs(bound) / len(undecided)  # from zero it could not grow
+                least_price = LEAST_PRICE * abs(bound) / len(undecided)
                 trial.steer_total_price(self.charge, wanted, counts, step, least_price)
         region.bound = max(region.bound, highest)
         return recent_use
@@ -209,12 +211,7 @@ class PatternSearch:
         self, region: PatternRegion, to_go: Floats
     ) -> tuple[float, Floats, Floats]:
         return bounds.bound_at_prices(
-            self.problem.grid,
-            self.steps,
-            region.status,
-            region.shares,
-            region.total_price,
-            to_go,
+            self.problem.grid, self.steps, region.status, region.shares, region.total_price, to_go
         )
 
     def _explore(self, region: PatternRegion, batch: int) -> Generator[Batch, None, float]:

@@ -8,6 +8,7 @@ from mtlib._solvers.schedule.compiled import compiled, inner
 from mtlib._solvers.schedule.search.bounds import CLOSED
 from mtlib._solvers.schedule.search.labels import (
     AGE,
+    COLUMNS,
     LINK,
     NOISE,
     VALUE,
@@ -18,6 +19,8 @@ from mtlib._solvers.schedule.search.labels import (
 )
 from mtlib._solvers.schedule.search.wear import Wear
 from mtlib.schedule.machine import IDLE, Codes, Floats
+
+FIRST_MARGIN = 1e-4  # a cutoff this far above a bound allows for the usual error of the grid
 
 
 @compiled
@@ -31,12 +34,12 @@ def best_plans(
     Stops once `budget` labels are spent. Returns the next component, the value of the plans, and
     how far that can be above the best: zero, unless a period had over `most_labels`.
     """
-    rows, total, excess = np.empty((256, 4)), 0.0, 0.0
+    rows, total, excess = np.empty((256, COLUMNS)), 0.0, 0.0
     old, new = np.empty(2, np.int64), np.empty(2, np.int64)  # the edges of two periods' labels
     for i in range(first, len(codes)):
         if budget < 0:
             return i, total, excess
-        margin, t, lost = 1e-4, 0, 0.0
+        margin, t, lost = FIRST_MARGIN, 0, 0.0
         while t < len(pattern):
             if t == 0:
                 rows[0, AGE], rows[0, VALUE] = wear.parts[i].initial_age, 0.0

@@ -25,6 +25,12 @@ MONEY = ("failure_cost", "maintenance_cost", "replacement_cost")
 # The search keeps 12 digits of each number, which is well within its margin for rounding.
 unit_free = partial(rounded, bits=41)
 
+# How many plans of a component to list: few at first, and more for the patterns that need them.
+CAPS = 64, 256, 1024
+# Adding up the lists takes time in proportion to components × cap². This much takes about a second,
+# which is as long as a compiled step may keep the clock waiting.
+MOST_SUMS = 4e6
+
 
 class Problem:
     """What every search on one machine shares.
@@ -63,11 +69,9 @@ class Problem:
         self.to_go = np.zeros(size)  # bounds by [component, period, cell], at a region's prices
         self.scratch = np.zeros(size)  # the same on one pattern, needed while the first are in use
 
-        # How many plans of a component to list: few at first, and never so many that one compiled
-        # step takes more than about a second.
-        widest = int(np.sqrt(4e6 / max(4, len(self.parts))))
-        self.caps = sorted({min(cap, widest) for cap in (64, 256, 1024)})
-        self.usual_cap = min(64, max(8, widest // 8))
+        widest = int(np.sqrt(MOST_SUMS / max(4, len(self.parts))))
+        self.caps = sorted({min(cap, widest) for cap in CAPS})
+        self.usual_cap = min(CAPS[0], max(8, widest // 8))  # for a quick look, which proves nothing
 
     def weights(self, weights: Floats) -> Floats:
         """The same objective in the search's units, with a largest weight of 1."""

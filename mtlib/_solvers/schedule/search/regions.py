@@ -40,7 +40,8 @@ class PatternRegion:
         pattern[undecided] = CLOSED
         if count := min(max(round(use[undecided].sum()), counts[0]), counts[-1]):
             # Cut the use into equal parts, and open the period in the middle of each.
-            use_so_far, parts = np.cumsum(use[undecided] + 1e-9), np.arange(count)
+            use_so_far = np.cumsum(use[undecided] + 1e-9)  # so that it rises even with no use
+            parts = np.arange(count)
             middles = use_so_far.searchsorted((parts + 0.5) / count * use_so_far[-1])
             # Where two fall together the second moves on, as far as there are periods left.
             closed_before = np.maximum.accumulate(middles - parts)
@@ -57,7 +58,8 @@ class PatternRegion:
             target = min(max(wanted, counts[0]), counts[-1])
         if wanted != target:
             price = max(self.total_price, least_price)
-            price *= ((wanted + 1) / (target + 1)) ** min(2.0, 2 * step)
+            # Shutdowns fall about as the square root of their price, so a full step is the square.
+            price *= ((wanted + 1) / (target + 1)) ** (2 * min(1.0, step))
             crossed = (price - charge) * (self.total_price - charge) < 0
             self.total_price = charge if crossed and len(counts) > 1 else price
 

@@ -36,7 +36,8 @@ def break_ties(
     losses = problem.losses(codes)
     best = weights @ losses
     while shares and losses.any() and not stage.expired():
-        tilted = np.maximum(weights, shares[0] * (best or 1.0) / np.where(losses > 0, losses, 1.0))
+        faint = shares[0] * (best or 1.0) / np.where(losses > 0, losses, 1.0)
+        tilted = np.maximum(weights, faint)
         if (tilted == weights).all():
             break
         value = float(tilted @ losses)
