@@ -13,7 +13,7 @@ import numpy as np
 from mtlib import resources
 from mtlib.papers.ghayebloo import Case
 
-sys.path.insert(0, str(Path(__file__).parents[1]))
+sys.path.insert(0, str(Path(__file__).parents[1] / "helpers"))
 from plants import random_aims, random_plant
 
 

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import mtlib
 
-ROOT = Path(__file__).parents[1]
+ROOT = Path(__file__).parents[2]
 EXAMPLES = Path(mtlib.__file__).parent / "examples"
 
 #: The number of tables and of figures.
