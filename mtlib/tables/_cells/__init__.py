@@ -5,7 +5,7 @@ Read the modules in the order in which a file passes through them:
 1. `grid` opens it as rows of cells, in every way that it could be split. `encoding` helps with
    text, and `workbook` with xlsx.
 2. `header` finds the header in each of those grids, by the `headings` that the columns may have.
-3. `layout` chooses the grid whose header is best.
+3. `choice` picks the grid whose header is best.
 4. `table` holds the rows below that header, and words the messages about them.
 5. `values` reads the cells as numbers, `dates` and text, and refuses rows that are `summaries`.
 

@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import Any, NoReturn, Self
 
 from mtlib.errors import ALIKE, InputError, NoSuchColumn, one_of
-from mtlib.tables._cells import layout, summaries
+from mtlib.tables._cells import choice, summaries
 from mtlib.tables._cells.dates import Dates
 from mtlib.tables._cells.grid import Row, grids
 from mtlib.tables._cells.header import Wanted, holds_units, is_figure
@@ -90,7 +90,7 @@ class Table:
         given = our_names(columns, self.known.values())
         self.named = {ours: str((columns or {})[name] or "") for ours, name in given.items()}
         wanted = Wanted(schema, self.named, lenient, header_row)
-        found = layout.choose(grids(path, encoding, sheet), wanted, title)
+        found = choice.choose(grids(path, encoding, sheet), wanted, title)
         found.read_the_rest()
         self.grid, self.header, self.rows = found.grid, found.header, found.below
         self.positions, self.units = dict(self.header.positions), dict(self.header.units)

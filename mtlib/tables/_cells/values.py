@@ -35,7 +35,7 @@ _SLIP = 0.88
 Problems = dict[int, str]
 
 
-class Survey(NamedTuple):
+class FirstPass(NamedTuple):
     """What only all of a file's rows together can show."""
 
     #: The way it writes numbers, learnt from its sound rows.
@@ -44,10 +44,10 @@ class Survey(NamedTuple):
     unsound: dict[int, str]
 
 
-def frame(table: Table, whole: Survey | None = None) -> pd.DataFrame:
+def frame(table: Table, whole: FirstPass | None = None) -> pd.DataFrame:
     """The recognised columns, or an error that names the first bad cells.
 
-    If the table is part of a file, `whole` is the `survey` of the file.
+    If the table is part of a file, `whole` is the `first_pass` of the file.
     """
     check_slips(table)
     check_money(table)
@@ -88,7 +88,7 @@ def labelled(result: pd.DataFrame, table: Table, *notes: str) -> pd.DataFrame:
     return result
 
 
-def survey(table: Table) -> Survey:
+def first_pass(table: Table) -> FirstPass:
     """Find the rows that are no data, and learn from the others how numbers are written."""
     problems = _too_wide(table)
     names = [table.positions[c.name] for c in table.columns if c.kind == "name"]
@@ -104,12 +104,12 @@ def survey(table: Table) -> Survey:
         for position in positions
     )
     unsound = {table.rows[index].number: problem for index, problem in problems.items()}
-    return Survey(Numbers(cells, table.grid.separator), unsound)
+    return FirstPass(Numbers(cells, table.grid.separator), unsound)
 
 
-def parse(table: Table, whole: Survey | None = None) -> tuple[dict[str, list[Any]], Problems]:
+def parse(table: Table, whole: FirstPass | None = None) -> tuple[dict[str, list[Any]], Problems]:
     """Values by column, None where blank or bad; and the first problem of each bad row."""
-    numbers, unsound = whole or survey(table)
+    numbers, unsound = whole or first_pass(table)
     problems = {i: unsound[row.number] for i, row in enumerate(table.rows) if row.number in unsound}
     values = {column.name: of_column(table, column, numbers, problems) for column in table.columns}
     last, problem = len(table.rows) - 1, _last_row_as_summary(table, values)

@@ -46,10 +46,10 @@ def whole(source: Source, reading: Reading) -> Table:
     return source.whole.once(key, lambda: _lay_out(source.whole, reading).table)
 
 
-def survey(source: Source, reading: Reading) -> values.Survey:
+def first_pass(source: Source, reading: Reading) -> values.FirstPass:
     """How the whole file writes numbers, and which of its rows are no records."""
-    key = ("survey", *reading.columns.items())
-    return source.whole.once(key, lambda: values.survey(whole(source, reading)))
+    key = ("first_pass", *reading.columns.items())
+    return source.whole.once(key, lambda: values.first_pass(whole(source, reading)))
 
 
 def rows_key(reading: Reading) -> Hashable:

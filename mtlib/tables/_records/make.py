@@ -53,7 +53,7 @@ def make(source: Source, reading: Reading) -> MadeRecords:
         source = source.take(np.flatnonzero(~ignored))
     laid_out = layout.lay_out(source, reading)
     table = laid_out.table
-    frame = values.frame(table, layout.survey(source, reading))
+    frame = values.frame(table, layout.first_pass(source, reading))
     frame.attrs = {}  # which pandas would copy at every step
     events = _events(laid_out, source, reading)
 

@@ -214,7 +214,8 @@ def meters_of(source: Source, reading: Reading, until: pd.Timestamp | None) -> p
 
 def _meters(source: Source, reading: Reading, until: pd.Timestamp | None) -> pd.DataFrame:
     source = source.take(np.flatnonzero(~words.ignored(source, reading.words)))
-    table, numbers = layout.lay_out(source, reading).table, layout.survey(source, reading).numbers
+    table = layout.lay_out(source, reading).table
+    numbers = layout.first_pass(source, reading).numbers
     # A bad cell in another part's row is no reason to refuse, so the problems are dropped.
     read = {column.name: values.of_column(table, column, numbers, {}) for column in table.columns}
     rows = pd.DataFrame({"unit": read.get("unit", ""), "clock": np.array(read["meter"], float)})
