@@ -110,7 +110,7 @@ def _best_sheet(sheets: list[HeadedGrid], wanted: Wanted, title: str) -> HeadedG
 def _join_subheadings(found: HeadedGrid, wanted: Wanted) -> None:
     """Put a heading that is merged over several columns before each of the words below it."""
     upper = found.header.row
-    stored_at = {}  # a merged heading is stored in the first of its columns
+    stored_at: dict[int, int] = {}  # a merged heading is stored in the first of its columns
     for left, top, right, _ in found.grid.merged:
         if top == upper.number and left < right:
             stored_at |= dict.fromkeys(range(left - 1, right), left - 1)
