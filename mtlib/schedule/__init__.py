@@ -2,7 +2,8 @@
 
 Read `machine.py` first: it has the data, the equations and `evaluate`. `optimum.py` and `front.py`
 say what is optimised and what is proven, and hand the work to `mtlib._solvers`. `goals.py` is the
-paper's goal programme. `mtlib.schedule.programme` holds the same model in Pyomo.
+paper's goal programme, and `jobs.py` lists a schedule's work. `mtlib.schedule.programme` holds the
+same model in Pyomo.
 """
 
 from mtlib.schedule.front import Front, pareto_front
