@@ -5,7 +5,7 @@ None grows when an objective improves, so some efficient schedule is always a be
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -19,6 +19,7 @@ MODES = ("uniform", "normal", "ideal")
 MAX_DRAWS = 1_000_000  # minutes of work on a fine front
 TIE = 1e-12  # values that are this close differ only by rounding
 MET = 1e-11  # so does a goal that is missed by this share of itself
+UNDERFLOW = 1e-300  # about the least that a float can hold
 SENSE = np.array([1.0, -1.0, -1.0])  # cost is minimised; the others are maximised
 
 
@@ -77,7 +78,7 @@ def _first_in_order(losses: Floats) -> int:
     return int(rows[0])
 
 
-class _Programme:
+class _ScaledFront:
     """The points of a front, scaled as in Eq. (26) and turned so that less is better."""
 
     def __init__(self, front: Front, weights: Floats):
@@ -85,7 +86,7 @@ class _Programme:
             raise InputError(f"front must come from pareto_front, not be a {type(front).__name__}")
         self.low, self.high = objective_ranges(front).to_numpy()
         self.losses = front.losses
-        if ((self.high < 1e-300) & (weights > 0))[1:].any():
+        if ((self.high < UNDERFLOW) & (weights > 0))[1:].any():
             raise InputError(
                 "the reliability or availability of every schedule is below 1e-300, too small for "
                 "goals: use optimize with weights, which works on their logarithms"
@@ -93,19 +94,23 @@ class _Programme:
         # An objective with no range is measured against its own size, which has the same unit.
         sizes = [self.high[COST] or 1.0, 1.0, 1.0]
         self.span = np.where(self.high > self.low * (1 + TIE), self.high - self.low, sizes)
-        best_case = front.losses / (1 + front.tolerance)  # every schedule is behind one of these
+        self.points = self._scale(front.points.to_numpy())
+
+        # No schedule is better than a point of the front by more than the tolerance, or is more
+        # reliable or more available than all of them. That gives the bound on the deviation.
+        best_case = front.losses / (1 + front.tolerance)
         best_case = np.maximum(best_case, [0, *front.losses[:, 1:].min(axis=0)])
         best_case[:, 1:] = np.exp(-best_case[:, 1:])
-        self.points = np.ascontiguousarray(self.scaled(front.points.to_numpy()).T)
-        self.best_case = np.ascontiguousarray(self.scaled(best_case).T)
+        self.best_case = self._scale(best_case)
 
-    def scaled(self, values: Floats) -> Floats:
-        return SENSE * (values - self.low) / self.span
+    def _scale(self, rows: Floats) -> Floats:
+        """Eq. (26), by [objective, row]. That layout makes many draws quick."""
+        return np.ascontiguousarray((SENSE * (rows - self.low) / self.span).T)
 
     def solve(self, weights: Floats, goals: Floats) -> tuple[int, float, float]:
         """The best point, its deviation and the gap."""
-        weights, goals = weights[:, None], self.scaled(goals)[:, None]
-        deviation = (weights * np.maximum(self.points - goals, 0)).sum(axis=0)
+        weights, goals = weights[:, None], self._scale(goals[None])
+        deviation = (weights * np.maximum(self.points - goals, 0)).sum(axis=0)  # Eq. (31)
         bound = (weights * np.maximum(self.best_case - goals, 0)).sum(axis=0).min()
         tied = np.flatnonzero(deviation <= deviation.min() + TIE)
         sums = (weights * self.points[:, tied]).sum(axis=0)
@@ -151,10 +156,8 @@ def goal_programme(
     ((2, 4), 0.0)
     """
     shares, levels = checked_goals(weights, goals)
-    point, deviation, gap = _Programme(front, shares).solve(shares, levels)
-    chosen = front.schedule(point)
-    score = {field.name: getattr(chosen, field.name) for field in fields(chosen)}
-    return Compromise(**score, deviation=deviation, gap=gap, point=point)
+    point, deviation, gap = _ScaledFront(front, shares).solve(shares, levels)
+    return Compromise(**vars(front.schedule(point)), deviation=deviation, gap=gap, point=point)
 
 
 def deviations(
@@ -191,7 +194,7 @@ def deviations(
     [{'reached': 1800.0, 'missed_by': 450.0, 'deviation': 0.25}]
     """
     shares, levels = checked_goals(weights, goals)
-    programme = _Programme(front, shares)
+    scaled = _ScaledFront(front, shares)
     reached = np.array([getattr(score, name) for name in OBJECTIVES])
     missed_by = SENSE * (reached - levels)
     missed_by[missed_by <= MET * levels] = 0.0
@@ -200,10 +203,10 @@ def deviations(
         "goal": levels,
         "reached": reached,
         "missed_by": missed_by,
-        "range_from": programme.low,
-        "range_to": programme.high,
+        "range_from": scaled.low,
+        "range_to": scaled.high,
         "weight": shares,
-        "deviation": shares * missed_by / programme.span,
+        "deviation": shares * missed_by / scaled.span,
     }
     return pd.DataFrame(table)[shares > 0].reset_index(drop=True)
 
@@ -242,20 +245,21 @@ def random_goals(
     >>> random_goals(front, "ideal", draws=50)["cost_goal"].round().unique().tolist()
     [1500.0]
     """
-    programme, mode = _Programme(front, np.ones(3)), one_of("mode", mode, MODES)
+    scaled = _ScaledFront(front, np.ones(3))
+    one_of("mode", mode, MODES)
     shape = whole_number("draws", draws, at_least=1, at_most=MAX_DRAWS), 3
     for_weights, for_goals = np.random.default_rng(whole_number("seed", seed)).spawn(2)
-    weights = 1 - for_weights.random(shape)
-    weights /= weights.sum(axis=1, keepdims=True)
+    weights = 1 - for_weights.random(shape)  # Eq. (27), and never 0
+    weights /= weights.sum(axis=1, keepdims=True)  # Eq. (28)
     if mode == "uniform":
         position = for_goals.random(shape)
     elif mode == "normal":
         position = for_goals.normal(1 / 2, 1 / 6, shape).clip(0, 1)
     else:
-        position = np.broadcast_to(SENSE < 0, shape)
-    goals = programme.low + position * (programme.high - programme.low)
+        position = np.broadcast_to(SENSE < 0, shape)  # the top of the range, except for cost
+    goals = scaled.low + position * (scaled.high - scaled.low)
 
-    answers = [programme.solve(*draw) for draw in zip(weights, goals, strict=True)]
+    answers = [scaled.solve(*draw) for draw in zip(weights, goals, strict=True)]
     table = pd.DataFrame(answers, columns=["point", "deviation", "gap"])
     return pd.concat(
         [
