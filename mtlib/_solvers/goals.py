@@ -1,6 +1,5 @@
 """Minimise the levels of a goal programme in turn, scaled so that the solvers can be trusted."""
 
-import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -9,16 +8,22 @@ from pyomo.contrib.solver.common.results import Results, SolutionStatus, Termina
 from pyomo.repn import generate_standard_repn
 
 from mtlib._solvers import pyomo_models
+from mtlib._solvers.clock import Clock
 from mtlib.errors import InfeasibleError, InputError
 from mtlib.goals import Goal
 
 #: A finished level may worsen by this much of its unit, or of its penalty if that is larger.
 #: With less room, HiGHS can call the next level infeasible.
 SLACK = 1e-7
+#: A gap this small counts as none. It is the slack, and as much twice over for rounding.
+PROVEN = 3 * SLACK
 #: The widest ratio of two numbers that scaling will hand to a solver. Their tolerances are near
 #: 1e-9, so the smaller number keeps three digits.
 SPREAD = 1e6
+#: Even once time is up, a level gets this long, in which to use the last level's solution.
+LEAST_SECONDS = 1.0
 
+# The tolerances must be under SLACK.
 _OPTIONS: dict[str, dict[str, Any]] = {
     "highs": {"mip_feasibility_tolerance": 1e-9, "mip_abs_gap": 1e-9},
     "scip": {
@@ -43,7 +48,7 @@ def minimise_in_turn(
     """Load the best solution into the model. Return each level's penalty, and each level's gap."""
     if any(model.component_data_objects(pyo.Objective, active=True)):
         raise InputError("the model has an objective of its own; deactivate it")
-    seconds = math.inf if time_limit is None else time_limit
+    clock = Clock(None if time_limit is None else max(time_limit, LEAST_SECONDS))
     model._goals = block = pyo.Block()
     block.deviation = pyo.VarList(domain=pyo.NonNegativeReals)
     block.rules = pyo.ConstraintList()
@@ -53,9 +58,7 @@ def minimise_in_turn(
         for rank, (level, unit) in enumerate(zip(levels, units, strict=True)):
             penalty = sum(_add_goal(block, goal) for goal in level) / unit
             block.objective.set_value(penalty)
-            # Even once time is up, a level gets a second in which to use the last one's solution.
-            outcome = _minimise(model, solver, gap, max(seconds, 1.0), warm=rank > 0)
-            seconds -= outcome.timing_info.wall_time
+            outcome = _minimise(model, solver, gap, clock, warm=rank > 0)
             if outcome.solution_status not in (SolutionStatus.optimal, SolutionStatus.feasible):
                 if rank:
                     break  # the last level's solution stands, and the gaps say what is unproven
@@ -63,16 +66,20 @@ def minimise_in_turn(
             outcome.solution_loader.load_vars()
             _round_integers(model)
             bounds[rank] = max(0.0, outcome.objective_bound or 0.0) * unit
-            reached = max(outcome.incumbent_objective, sum(goal.penalty() for goal in level) / unit)
+            reached = max(outcome.incumbent_objective, _penalty(level) / unit)
             block.rules.add(penalty <= reached + SLACK * max(1.0, reached))
     finally:
         model.del_component(block)
-    penalties = [float(sum(goal.penalty() for goal in level)) for level in levels]
-    gaps = [
-        0.0 if value - bound <= 3 * SLACK * max(unit, value) else 1 - bound / value
-        for value, bound, unit in zip(penalties, bounds, units, strict=True)
-    ]
-    return tuple(penalties), tuple(gaps)
+    penalties = tuple(map(_penalty, levels))
+    return penalties, tuple(map(_gap, penalties, bounds, units))
+
+
+def _penalty(level: Sequence[Goal]) -> float:
+    return float(sum(goal.penalty() for goal in level))
+
+
+def _gap(penalty: float, bound: float, unit: float) -> float:
+    return 0.0 if penalty - bound <= PROVEN * max(unit, penalty) else 1 - bound / penalty
 
 
 def _unit(goal: Goal) -> float:
@@ -82,13 +89,17 @@ def _unit(goal: Goal) -> float:
     """
     terms = generate_standard_repn(goal.expression, quadratic=False)
     largest = max(map(abs, terms.linear_coefs), default=0) or abs(goal.target) or 1.0
-    return min(max(abs(goal.target), largest / SPREAD), largest) if goal.target else largest
+    if not goal.target:
+        return largest
+    return min(max(abs(goal.target), largest / SPREAD), largest)
 
 
 def _level_unit(level: Sequence[Goal]) -> float:
     """The unit of a level's penalty: what a unit of deviation costs in its lightest goal."""
-    costs = [w * _unit(goal) for goal in level for w in (goal.under, goal.over) if w] or [1.0]
-    return max(min(costs), max(costs) / SPREAD)
+    costs = []
+    for goal in level:
+        costs += [weight * _unit(goal) for weight in (goal.under, goal.over) if weight]
+    return max(min(costs), max(costs) / SPREAD) if costs else 1.0
 
 
 def _add_goal(block: pyo.Block, goal: Goal) -> Any:
@@ -99,13 +110,13 @@ def _add_goal(block: pyo.Block, goal: Goal) -> Any:
 
 
 def _minimise(
-    model: pyo.ConcreteModel, solver: str, gap: float, seconds: float, *, warm: bool
+    model: pyo.ConcreteModel, solver: str, gap: float, clock: Clock, *, warm: bool
 ) -> Results:
     """Presolve can call a feasible model infeasible, so that verdict is checked without it."""
     start = {"warmstart_discrete_vars": warm} if solver == "scip" else {}
     for options in _OPTIONS[solver], _OPTIONS[solver] | _NO_PRESOLVE[solver]:
         outcome = pyomo_models.run(
-            solver, model, time_limit=seconds, rel_gap=gap, solver_options=options, **start
+            solver, model, clock, LEAST_SECONDS, rel_gap=gap, solver_options=options, **start
         )
         if outcome.termination_condition not in _INFEASIBLE:
             break

@@ -20,8 +20,7 @@ from pyomo.contrib.solver.solvers.highs import Highs
 from pyomo.contrib.solver.solvers.scip.scip_direct import ScipDirect
 
 from mtlib._solvers import highs, threads
-from mtlib._solvers.clock import seconds_allowed
-from mtlib.errors import one_of
+from mtlib._solvers.clock import Clock
 
 
 class _Highs(Highs):
@@ -62,18 +61,23 @@ _queues: dict[int, SimpleQueue] = {}  # by process, since a thread does not surv
 
 
 def run(
-    solver: str, model: pyo.ConcreteModel, time_limit: float | None, **settings: Any
+    solver: str, model: pyo.ConcreteModel, clock: Clock, least_seconds: float = 0, **settings: Any
 ) -> Results:
-    """Solve with one of the `SOLVERS` and Pyomo's `settings`, and load no solution."""
-    engine = SOLVERS[one_of("solver", solver, SOLVERS)]()
-    seconds = seconds_allowed(time_limit)
-    settings |= {
-        "time_limit": None if seconds == math.inf else seconds,  # SCIP refuses a huge limit
-        "load_solutions": False,
-        "raise_exception_on_nonoptimal_result": False,
-    }
-    stop = partial(threads.stop_solver, engine.interrupt)
-    return threads.run(partial(engine.solve, model, **settings), stop=stop, start=_in_turn)
+    """Solve with one of the `SOLVERS` and Pyomo's `settings`, and load no solution.
+
+    The solver gets the time left on the `clock`, which stands still while it waits for its turn.
+    """
+    engine = SOLVERS[solver]()
+    settings |= {"load_solutions": False, "raise_exception_on_nonoptimal_result": False}
+
+    def solve() -> Results:
+        clock.resume()
+        seconds = max(clock.left(), least_seconds)
+        time_limit = None if seconds == math.inf else seconds  # SCIP refuses a huge limit
+        return engine.solve(model, time_limit=time_limit, **settings)
+
+    clock.pause()
+    return threads.run(solve, stop=partial(threads.stop_solver, engine.interrupt), start=_in_turn)
 
 
 def _in_turn(task: threads.Task) -> None:

@@ -4,6 +4,9 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
+from mtlib._solvers.clock import Clock
+from mtlib.errors import one_of
+
 if TYPE_CHECKING:
     import pyomo.environ as pyo
     from pyomo.contrib.solver.common.results import Results
@@ -27,4 +30,5 @@ def run(
     """
     from mtlib._solvers import pyomo_models
 
-    return pyomo_models.run(solver, model, time_limit, **settings)
+    one_of("solver", solver, pyomo_models.SOLVERS)
+    return pyomo_models.run(solver, model, Clock(time_limit), **settings)

@@ -9,6 +9,7 @@ from pytest import approx
 
 from mtlib import InfeasibleError, InputError, ahp, goals
 from mtlib._solvers import pyomo_models
+from mtlib._solvers.clock import Clock
 from mtlib.goals import Goal
 
 
@@ -119,11 +120,27 @@ def test_a_false_verdict_of_presolve_is_not_believed(monkeypatch):
     clash, (y,) = whole_numbers(1, 3)
     clash.rule, run = pyo.Constraint(expr=y >= 5), pyomo_models.run
 
-    def faulty(solver, model, **settings):
-        return run(solver, model if "presolve" in settings["solver_options"] else clash, **settings)
+    def faulty(solver, model, *time, **settings):
+        believed = model if "presolve" in settings["solver_options"] else clash
+        return run(solver, believed, *time, **settings)
 
     monkeypatch.setattr(pyomo_models, "run", faulty)
     assert goals.solve(model, [[Goal(x, 5, under=1)]]).levels == (2,)
+
+
+@pytest.mark.parametrize(("spent", "allowed"), [(20, [50, 30, 10]), (60, [50, 1, 1])])
+def test_the_levels_share_one_time_limit(spent, allowed, monkeypatch):
+    limits, solve = [], pyomo_models._Highs.solve
+
+    def slow(engine, model, **settings):
+        limits.append(settings["time_limit"])
+        return solve(engine, model, **settings)
+
+    monkeypatch.setattr(pyomo_models._Highs, "solve", slow)
+    monkeypatch.setattr(Clock, "seconds", lambda _: spent * len(limits))
+    model, x = whole_numbers(3)
+    assert goals.solve(model, [[Goal(v, 3, 1, 1)] for v in x], time_limit=50).levels == (0, 0, 0)
+    assert limits == allowed
 
 
 def market_split(rows):

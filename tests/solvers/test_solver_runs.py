@@ -1,13 +1,14 @@
 """How HiGHS and SCIP are run, and what that assumes of highspy and Pyomo."""
 
 import threading
+from types import SimpleNamespace
 
 import highspy
 import numpy as np
 import pyomo.environ as pyo
 import pytest
 
-from mtlib._solvers import highs, pyomo_models
+from mtlib._solvers import clock, highs, pyomo_models
 from mtlib._solvers.clock import Clock
 from mtlib.goals import solvers
 
@@ -48,6 +49,18 @@ def test_a_thread_that_ran_highs_resets_its_scheduler(solve, monkeypatch):
     monkeypatch.setattr(highspy.Highs, "resetGlobalScheduler", lambda *_: note("reset"))
     solve()
     assert calls == [("run", calls[0][1]), ("reset", calls[0][1])]
+
+
+def test_waiting_for_another_solve_does_not_count(monkeypatch):
+    now, in_turn = [0.0], pyomo_models._in_turn
+
+    def after_an_hour(task):
+        now[0] += 3600
+        in_turn(task)
+
+    monkeypatch.setattr(clock, "time", SimpleNamespace(monotonic=lambda: now[0]))
+    monkeypatch.setattr(pyomo_models, "_in_turn", after_an_hour)
+    assert solvers.run("highs", small_model(), time_limit=60).solver_config.time_limit == 60
 
 
 def test_resetting_the_scheduler_releases_the_threads_workers():
