@@ -25,24 +25,28 @@ class PlantAims:
         number("the availability goal", self.availability, at_least=0, at_most=1)
         number("the PM cost goal", self.pm_cost, at_least=0)
         number("the reserve cost goal", self.reserve_cost or 0, at_least=0)
-        if len([number("a goal's weight", w, above=0) for w in self.weights]) != 3:
+        weights = [number("a goal's weight", weight, above=0) for weight in self.weights]
+        if len(weights) != 3:
             raise InputError("the goals need three weights")
 
     def on(self, achieved: Any) -> dict[str, Goal]:
         """The goals, on a Pyomo model's expressions or on an `Outcome`'s numbers."""
         sides = {"availability": "under", "pm_cost": "over", "reserve_cost": "over"}
-        return {
-            name: Goal(getattr(achieved, name), target, **{side: weight / (target or 1)})
-            for (name, side), weight in zip(sides.items(), self.weights, strict=True)
-            if (target := getattr(self, name)) is not None
-        }
+        goals = {}
+        for (name, side), weight in zip(sides.items(), self.weights, strict=True):
+            target = getattr(self, name)
+            if target is not None:
+                penalty = {side: weight / (target or 1)}
+                goals[name] = Goal(getattr(achieved, name), target, **penalty)
+        return goals
 
     def missed(self, outcome: Outcome) -> dict[str, Goal]:
         """The goals that an outcome misses by more than rounding."""
+        allowed = 2 * CLOSE  # the search allows CLOSE, and the evaluator has rounding of its own
         return {
             name: goal
             for name, goal in self.on(outcome).items()
-            if goal.penalty() > 2 * CLOSE * goal.target * (goal.under or goal.over)
+            if goal.penalty() > allowed * goal.target * (goal.under or goal.over)
         }
 
 

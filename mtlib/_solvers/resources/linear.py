@@ -7,7 +7,7 @@ less the loss, the greater the plant's availability.
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -15,9 +15,12 @@ from scipy import sparse
 
 from mtlib.resources.plant import ACTIVITIES, CLOSE, Outcome, Plant, evaluate
 
-KINDS = ["labour", "reserves", *ACTIVITIES]
+COUNTS = ["reserves", *ACTIVITIES]
+KINDS = ["labour", *COUNTS]
 #: Logarithms are taken of nothing smaller, so that a perfect machine has a finite loss.
 TINY = 1e-12
+#: A bisection with so many halvings reaches the last digit.
+HALVINGS = 50
 
 
 def exceeds(value: float, limit: float) -> bool:
@@ -50,6 +53,17 @@ class Targets:
         return total
 
 
+class ByMachine(NamedTuple):
+    """A quantity of each machine, which is ``matrix @ decisions + constant``."""
+
+    matrix: sparse.csr_array
+    constant: np.ndarray
+
+    def at(self, decisions: np.ndarray) -> np.ndarray:
+        """Its values for these decisions."""
+        return self.matrix @ decisions + self.constant
+
+
 class Linear:
     """A decision vector has each of `KINDS` for every machine, and then each stock.
 
@@ -61,9 +75,8 @@ class Linear:
         The bounds of the decisions.
     prices
         What one of each decision adds to each kind of cost, to labour, and to the whole cost.
-    work, lack
-        A matrix and a constant, which give each machine's workload, and 1 minus its
-        availability before any reserve stands in for it.
+    work, unavailability
+        Each machine's workload, and 1 minus its availability before a reserve stands in for it.
     """
 
     def __init__(self, plant: Plant, wage: float) -> None:
@@ -71,35 +84,30 @@ class Linear:
         self.plant, self.n = plant, len(m)
         self.series, self.uptime = plant.structure == "series", plant.measure == "uptime"
         self.labour, self.reserves = slice(0, self.n), slice(self.n, 2 * self.n)
+        self.stocks = slice(len(KINDS) * self.n, None)
+        self._owners = pd.Index(m["machine"]).get_indexer(parts["machine"])  # of the stocks
 
+        # The coefficients are read from the plant's own equations, at none and at one of a kind.
         none = pd.DataFrame(0, m.index, KINDS)
         one = {kind: none.assign(**{kind: 1}) for kind in KINDS}
         repairs = plant.workload(none).to_numpy()
         work = {kind: plant.workload(one[kind]) - repairs for kind in ACTIVITIES}
-        self.work = self._matrix(work), repairs
+        self.work = ByMachine(self._matrix(work), repairs)
 
-        self.most_labour = plant.most_labour().to_numpy()
-        if self.uptime:  # no plan uses more
-            heaviest = repairs + sum(work[k].clip(lower=0) * m[f"max_{k}"] for k in ACTIVITIES)
-            self.most_labour = np.minimum(self.most_labour, np.asarray(heaviest))
-        most = {kind: m[f"max_{kind}"] for kind in KINDS[1:]}
+        most = {kind: m[f"max_{kind}"] for kind in COUNTS}
         self.upper = self._vector(most | {"labour": 1}, parts["max_stock"])
         self.lower = plant.least(pd.Series(self.upper)).to_numpy(float)
-        self.lower[self.labour] = 0 if self.uptime else plant.min_share
-
-        if self.uptime:
-            self.upper[len(KINDS) * self.n :] = self.lower[len(KINDS) * self.n :]  # spares add none
-            self.lack = self.work[0] / plant.operating_labour, repairs / plant.operating_labour
+        self.most_labour = plant.most_labour().to_numpy()
+        if self.uptime:  # spares add nothing, and nor does labour beyond the heaviest workload
+            heaviest = repairs + sum(work[kind].clip(lower=0) * most[kind] for kind in ACTIVITIES)
+            self.most_labour = np.minimum(self.most_labour, np.asarray(heaviest))
+            self.lower[self.labour] = 0
+            self.upper[self.stocks] = self.lower[self.stocks]
+            wanted = plant.operating_labour
+            self.unavailability = ByMachine(self.work.matrix / wanted, repairs / wanted)
         else:
-            w = plant.weights()
-            gain = {
-                kind: w[kind] * plant.shares(one[kind], kind)
-                + w["failures"] * plant.prevented(one[kind])
-                for kind in KINDS[1:]
-            }
-            owner = pd.Index(m["machine"]).get_indexer(parts["machine"])
-            each = w["spares"].to_numpy()[owner] / np.bincount(owner)[owner] / parts["max_stock"]
-            self.lack = -self._matrix(gain | {"labour": w["labour"]}, each), np.ones(self.n)
+            self.lower[self.labour] = plant.min_share
+            self.unavailability = ByMachine(-self._index(one), np.ones(self.n))
 
         self.prices = {
             "pm_cost": self._vector({kind: m[f"{a}_cost"] for kind, a in ACTIVITIES.items()}),
@@ -111,6 +119,16 @@ class Linear:
         labour = self._vector({"labour": self.most_labour})
         self.prices |= {"cost": sum(self.prices.values()) + wage * labour, "labour": labour}
 
+    def _index(self, one: Mapping[str, pd.DataFrame]) -> sparse.csr_array:
+        """What one of each decision adds to its machine's index, Eq. (16)."""
+        plant, owners, weights = self.plant, self._owners, self.plant.weights()
+        gains = {"labour": weights["labour"]}
+        for kind in COUNTS:
+            own = weights[kind] * plant.shares(one[kind], kind)
+            gains[kind] = own + weights["failures"] * plant.prevented(one[kind])
+        full_stock = weights["spares"].to_numpy()[owners] / np.bincount(owners)[owners]
+        return self._matrix(gains, full_stock / plant.spare_parts["max_stock"])
+
     def _vector(self, kinds: dict, stocks: pd.Series | float = 0) -> np.ndarray:
         blocks = [np.broadcast_to(kinds.get(kind, 0), self.n) for kind in KINDS]
         stocked = np.broadcast_to(stocks, len(self.plant.spare_parts))
@@ -119,10 +137,7 @@ class Linear:
     def _matrix(self, kinds: dict, stocks: pd.Series | float = 0) -> sparse.csr_array:
         """A vector's entries, each in the row of its machine."""
         values = self._vector(kinds, stocks)
-        owner = pd.Index(self.plant.machines["machine"]).get_indexer(
-            self.plant.spare_parts["machine"]
-        )
-        rows = np.concatenate([np.tile(np.arange(self.n), len(KINDS)), owner])
+        rows = np.concatenate([np.tile(np.arange(self.n), len(KINDS)), self._owners])
         (kept,) = values.nonzero()
         return sparse.csr_array((values[kept], (rows[kept], kept)), shape=(self.n, len(values)))
 
@@ -132,48 +147,54 @@ class Linear:
 
     def needed(self, decisions: np.ndarray) -> np.ndarray:
         """The least share of its labour that each machine can have. Over 1, there is too little."""
-        work = self.work[0] @ decisions + self.work[1]
-        share = np.divide(work, self.most_labour, where=self.most_labour > 0, out=2.0 * (work > 0))
+        work = self.work.at(decisions)
+        share = np.where(work > 0, 2.0, 0.0)  # for a machine that can have no labour
+        np.divide(work, self.most_labour, where=self.most_labour > 0, out=share)
         return np.maximum(share, self.lower[self.labour])
 
-    def lacks(self, decisions: np.ndarray) -> np.ndarray:
-        """Each machine's `lack`."""
-        return (self.lack[0] @ decisions + self.lack[1]).clip(0, 1)
+    def unavailable(self, decisions: np.ndarray) -> np.ndarray:
+        """Each machine's `unavailability`, from 0 to 1."""
+        return self.unavailability.at(decisions).clip(0, 1)
 
     def standby(self, decisions: np.ndarray) -> np.ndarray:
         """How many reserves stand in for each machine. In the index they only add to a sum."""
-        return decisions[self.reserves].astype(int) * self.uptime
+        return decisions[self.reserves].astype(int) if self.uptime else np.zeros(self.n, int)
 
-    def term(self, lack: Any, standby: Any) -> Any:
+    def term(self, unavailable: Any, standby: Any) -> Any:
         """A machine's part of the loss."""
         if self.series:
-            return -np.log1p(-np.minimum(lack ** (1 + standby), 1 - TINY))
-        return (1 + standby) * np.log(np.maximum(lack, TINY))
+            return -np.log1p(-np.minimum(unavailable ** (1 + standby), 1 - TINY))
+        return (1 + standby) * np.log(np.maximum(unavailable, TINY))
 
     def loss(self, decisions: np.ndarray) -> float:
         """The plant's loss."""
-        return float(self.term(self.lacks(decisions), self.standby(decisions)).sum())
+        return float(self.term(self.unavailable(decisions), self.standby(decisions)).sum())
 
     def staffed(self, decisions: np.ndarray, loss: float) -> np.ndarray:
         """Move every machine's labour toward its least or its most, until `loss` is just met."""
         result, least = decisions.copy(), self.needed(decisions).clip(max=1)
         given = decisions[self.labour].clip(least, 1)
 
-        def meets(step: float) -> bool:
+        def move(step: float) -> bool:
+            """Set the labour, from the least at −1 to all at 1. Say whether the loss is met."""
             result[self.labour] = given + abs(step) * ((1 if step > 0 else least) - given)
             return self.loss(result) <= loss - TINY * min(1, abs(loss))
 
         low, high = -1.0, 1.0
-        if not meets(low) and not self.uptime and meets(high):
-            for _ in range(50):  # bisect to the last digit
-                middle = (low + high) / 2
-                low, high = (low, middle) if meets(middle) else (middle, high)
-            meets(high)
+        if move(low) or self.uptime or not move(high):
+            return result
+        for _ in range(HALVINGS):
+            middle = (low + high) / 2
+            if move(middle):
+                high = middle
+            else:
+                low = middle
+        move(high)
         return result
 
     def outcome(self, decisions: np.ndarray) -> Outcome:
         """Score the decisions with the model's evaluator."""
-        blocks, stock = np.split(decisions, [len(KINDS) * self.n])
+        blocks, stock = np.split(decisions, [self.stocks.start])
         counts = pd.DataFrame(blocks.reshape(len(KINDS), -1).T, columns=KINDS).astype(int)
         work = self.plant.workload(counts)
         held = np.maximum(work, decisions[self.labour] * self.most_labour)

@@ -13,6 +13,8 @@ from mtlib._solvers.rounding import rounded
 
 #: HiGHS's tolerance on constraints and on whole numbers. Much less, and its presolve errs.
 TOLERANCE = 1e-8
+#: A row that is eased or tightened by this much is well clear of that tolerance.
+MARGIN = 10 * TOLERANCE
 #: HiGHS gets this share of the time left. The rest is for it to overrun, and to use its answer.
 SOLVER_SHARE = 0.7
 
@@ -54,7 +56,7 @@ class Milp:
     def minimise(
         self, terms: Mapping[int, float], *, gap: float, clock: Clock
     ) -> tuple[np.ndarray | None, float]:
-        """The best values found, if any, and a lower bound, to be within `gap` of them."""
+        """The best values found, if any, and a dual bound, to be within `gap` of them."""
         lower, upper, whole = _unit_free(self._variables).T
         costs = np.zeros(len(lower))
         costs[list(terms)] = _unit_free(list(terms.values()))
