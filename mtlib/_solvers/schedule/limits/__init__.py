@@ -1,21 +1,13 @@
 """The search for one best schedule when limits or requirements tie the components together.
 
-It builds on `search`, and uses its words. Each module imports only from those before it:
+It builds on `search`, and uses its words and these. `tree.py` puts the other files together.
 
-terms
-    The problem as arrays, and the layout of the prices.
-plans
-    One component's plans at given prices.
-patterns
-    Sets of patterns, and the cheapest pattern in a set at given prices.
-prices
-    The bound that prices give, and how they are tuned.
-choice
-    On one pattern: a quick schedule, and the plans that are nearly best.
-selection
-    HiGHS selects among those plans.
-tree
-    Branch and bound, which puts these together.
-requirements
-    A first schedule that meets the requirements, and the search that suits the machine.
+rule
+    A limit, a requirement, or a job's need of a shutdown. `terms.py` gives each a price.
+node
+    A set of patterns that waits to be searched, with a dual bound on its schedules.
+use
+    For each period, the share of the latest trials of prices in which it was a shutdown.
+reduced cost
+    How far a plan's value at the prices is over that of its component's best plan.
 """

@@ -14,6 +14,10 @@ from mtlib._solvers.schedule.search.labels import Ints
 from mtlib.schedule.machine import COST, RELIABILITY, Codes, Floats
 
 MAX_LABELS = 1_000_000  # of one component, over all periods: 32 MB
+# A component may list this many times its even share of the plans, since some have far more that
+# are nearly best than others. However many components there are, each may list a few.
+UNEVENNESS, FEWEST_PLANS = 4, 8
+PASSES = (1.0, 0.0)  # the share of the limits' prices that is charged in each pass of `in_turn`
 
 
 class Candidates(NamedTuple):
@@ -34,12 +38,16 @@ def in_turn(terms: JobTerms, pattern: Codes, prices: Floats) -> Codes:
     own, crew, _ = split(prices, len(pattern))
     weights, room, _, _ = at_prices(terms, pattern, prices)
     codes = np.zeros(own.shape, np.int8)
-    per_failure = weights[COST] * terms.wear.parts["failure_cost"] + weights[RELIABILITY]
-    at_stake = per_failure * terms.grid.failures[:, -1]
-    order = np.argsort(-at_stake, kind="stable")
-    for share in (1.0, 0.0):
+    order = _most_at_stake_first(terms, weights)
+    for share in PASSES:
         _plan_in_turn(terms, order, weights, own, share * crew, room, codes)
     return codes
+
+
+def _most_at_stake_first(terms: JobTerms, weights: Floats) -> Ints:
+    """The components, in the order of what their failures would be worth at the greatest age."""
+    per_failure = weights[COST] * terms.wear.parts["failure_cost"] + weights[RELIABILITY]
+    return np.argsort(-per_failure * terms.grid.failures[:, -1], kind="stable")
 
 
 @compiled
@@ -67,13 +75,12 @@ def candidates(
 ) -> Candidates | None:
     """About `most` of the plans whose reduced cost is under `margin`, the least first.
 
-    A plan's reduced cost is how far its value at the prices is over its component's best. A
-    schedule is worth at least the bound plus its plans' reduced costs. None means time ran out.
+    A schedule is worth at least the bound plus its plans' reduced costs. None means time ran out.
     """
     own, crew, _ = split(prices, len(pattern))
     weights, room, charges, bound = at_prices(terms, pattern, prices)
     bound += charges @ pattern
-    width = min(max(8, 4 * most // len(own)), MAX_LABELS // len(pattern))
+    width = min(max(FEWEST_PLANS, UNEVENNESS * most // len(own)), MAX_LABELS // len(pattern))
     tables = plans.make_tables(terms)
     listed, reduced_costs, nearest_left_out = [], [], math.inf
     for i in range(len(own)):
@@ -84,7 +91,8 @@ def candidates(
             terms.wear, i, weights, tables, cutoff, width
         )
         least = min([left_out, *values[:1]])
-        bound, nearest_left_out = bound + least, min(nearest_left_out, left_out - least)
+        bound += least
+        nearest_left_out = min(nearest_left_out, left_out - least)
         listed.append(codes)
         reduced_costs.append(values - least)
 

@@ -14,6 +14,9 @@ from mtlib._solvers.schedule.search.bounds import CLOSED, OPEN, UNDECIDED
 from mtlib._solvers.schedule.search.labels import Ints
 from mtlib.schedule.machine import Codes, Floats
 
+# A set is split on its total of shutdowns, unless its use puts that this near a whole number.
+NEARLY_WHOLE = 0.05
+
 
 class Patterns(NamedTuple):
     """Those that agree with `status`, and have ``fewest[t]`` to ``most[t]`` shutdowns before t."""
@@ -30,12 +33,12 @@ def agreeing_with(status: Codes) -> Patterns:
 
 
 def halves(patterns: Patterns, use: Floats) -> list[Patterns]:
-    """Split a set on its most doubtful count, given each period's `use` from 0 to 1."""
+    """Split a set on its most fractional count, given each period's `use` from 0 to 1."""
     status, fewest, most = patterns
     so_far = np.clip(np.append(0, np.cumsum(use)), fewest, most)
     cuts = np.minimum(so_far.astype(int), most - 1)
-    doubt = np.where(fewest < most, 0.5 - abs(so_far - cuts - 0.5), -1)
-    t = len(status) if doubt[-1] > 0.05 else int(np.argmax(doubt))  # the total comes first
+    fractional = np.where(fewest < most, 0.5 - abs(so_far - cuts - 0.5), -1)
+    t = len(status) if fractional[-1] > NEARLY_WHOLE else int(np.argmax(fractional))
     fewer, more = most.copy(), fewest.copy()
     fewer[t], more[t] = cuts[t], cuts[t] + 1
     both = Patterns(status, fewest, fewer), Patterns(status, more, most)
@@ -77,12 +80,14 @@ def narrowed(patterns: Patterns, charges: Floats, margin: float) -> Patterns:
     """The least set that holds those patterns whose charges are within `margin` of the cheapest."""
     result = Patterns(*map(np.zeros_like, patterns))
     result.fewest[1:] = len(charges)
-    _narrow(patterns, charges, margin + 1e-12 * abs(charges).sum(), result)
+    rounding = 1e-12 * abs(charges).sum()  # the charges are added up in two different orders
+    _narrow(patterns, charges, margin + rounding, result)
     return result
 
 
 @compiled
 def _narrow(patterns: Patterns, charges: Floats, margin: float, result: Patterns) -> None:
+    """Widen `result` to hold each choice that lies on some pattern within the margin."""
     periods = len(charges)
     to_go = np.empty((periods + 1, periods + 1))
     limit = cheapest(patterns, charges, to_go, result.status) + margin
@@ -99,13 +104,17 @@ def _narrow(patterns: Patterns, charges: Floats, margin: float, result: Patterns
                     so_far[t + 1, after] = min(so_far[t + 1, after], paid)
                     result.fewest[t + 1] = min(result.fewest[t + 1], after)
                     result.most[t + 1] = max(result.most[t + 1], after)
-        result.status[t] = UNDECIDED if runs and stops else OPEN if stops else CLOSED
+        if runs and stops:
+            result.status[t] = UNDECIDED
+        else:
+            result.status[t] = OPEN if stops else CLOSED
 
 
 def likeliest(patterns: Patterns, use: Floats) -> Codes:
     """The pattern of the set that is nearest to stopping in the middle of each unit of `use`."""
     so_far, periods = np.cumsum(use), len(use)
     counts = np.floor(so_far * round(so_far[-1]) / max(so_far[-1], 1e-9) + 0.5)
+    # Reward those stops, and charge for any other: less if it is used more, but never nothing.
     charges = np.where(np.diff(counts, prepend=0) > 0, -1.0, 1.001 - use)
     pattern = np.empty(periods, np.int8)
     cheapest(patterns, charges, np.empty((periods + 1, periods + 1)), pattern)

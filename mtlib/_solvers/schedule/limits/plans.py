@@ -13,13 +13,7 @@ from mtlib._solvers.schedule.limits.terms import MEASURES, JobTerms
 from mtlib._solvers.schedule.search.bounds import plan_backwards, set_steps
 from mtlib._solvers.schedule.search.dominance import ascending
 from mtlib._solvers.schedule.search.wear import Wear, at_age, next_age, step, weighted
-from mtlib.schedule.machine import (
-    IDLE,
-    MAINTAIN,
-    REPLACE,
-    Codes,
-    Floats,
-)
+from mtlib.schedule.machine import IDLE, MAINTAIN, REPLACE, Codes, Floats
 
 SLACK = 1e-10  # of a job, by which a load may pass its limit through rounding
 

@@ -18,67 +18,107 @@ from mtlib._solvers.schedule.limits.terms import MEASURES, JobTerms, split
 from mtlib._solvers.schedule.search.bounds import CLOSED, UNDECIDED
 from mtlib.schedule.machine import IDLE, Codes, Floats
 
-# A trial aims to raise the bound by a *step's* share of the way to just over the best value.
-FIRST_STEP = 0.03
+# A trial aims to raise the bound by a *step's* share of the way to the incumbent's value.
+FIRST_STEP = 0.03  # short, since a node starts from its parent's good prices
 LONGER, SHORTER = 1.3, 0.92  # the step's factor when it was too short, and when it failed
-OVERSHOOT, MAX_AIM = 1e-3, 0.05  # as shares of the best value
-NEWEST = 0.1  # the latest trial's weight in the running means
+LONGEST_STEP = 2.0  # a longer subgradient step need not converge
+OVERSHOOT = 1e-3  # of that value: to aim just over it lets the bound reach it, and close the node
+MAX_AIM = 0.05  # of that value, so that a poor incumbent does not throw the prices far off
+NEWEST = 0.1  # the latest trial's weight in the running means, which so span about ten trials
+# With both limits and requirements, a move of all the prices in proportion is made this much
+# longer. A dearer requirement makes every job worth more, so the others have to rise with it.
+STRETCH = 20.0
+REQUIREMENT_SCALE = 10  # for each component: its price is for the whole machine, so it moves far
 
 
 class Tuning(NamedTuple):
-    """The state of the volume algorithm, which `tune` updates in place."""
+    """The state of the volume algorithm, which `tune` updates in place, and how prices move."""
 
     prices: Floats  # the best so far
     excess: Floats  # the running mean of how far each rule is broken
     use: Floats  # [period]: the running mean of the pattern
+    scales: Floats  # each price moves in proportion to its entry
+    stretch: float
+
+
+class Priced(NamedTuple):
+    """The problem, once its rules are replaced by their prices."""
+
+    weights: Floats  # of the three losses
+    room: Floats  # [period, measure]: none in a closed period
+    charges: Floats  # [period]: a shutdown's value, less what it earns
+    constant: float  # the rest of the bound
+
+
+def first_prices(terms: JobTerms) -> Floats:
+    """Equal shares of each shutdown's value, and no price on a limit or a requirement."""
+    components, periods = len(terms.sizes), len(terms.room)
+    prices = np.zeros((components + MEASURES) * periods + 3)
+    split(prices, periods).own[:] = terms.charges / max(1, components)
+    return prices
+
+
+def start_tuning(terms: JobTerms, status: Codes, prices: Floats) -> Tuning:
+    """Start from a copy of these prices. A job pays no share of a period that is decided."""
+    periods, has_ceiling = len(status), np.isfinite(terms.ceilings)
+    prices, scales = prices.copy(), np.ones(len(prices))
+    split(prices, periods).own[:, status != UNDECIDED] = 0
+    _, crew, required = split(scales, periods)
+    crew[:] = _crew_scales(terms)
+    required[:] = REQUIREMENT_SCALE * len(terms.sizes) * has_ceiling
+    stretch = STRETCH if required.any() and terms.binds.any() else 0.0
+    return Tuning(prices, np.zeros(len(prices)), np.zeros(periods), scales, stretch)
+
+
+def _crew_scales(terms: JobTerms) -> Floats:
+    """A limit's price is paid by every job in its period, so it moves less than one job's own."""
+    return terms.binds / np.maximum(1, terms.room)
 
 
 @compiled
 def tune(
-    terms: JobTerms, patterns: Patterns, tuning: Tuning, scales: Floats, stretch: float,
-    bound: float, step: float, best: float, rounds: int,
+    terms: JobTerms, patterns: Patterns, tuning: Tuning,
+    bound: float, step: float, cutoff: float, rounds: int,
 ) -> tuple[float, float]:  # fmt: skip
-    """Try so many prices, or stop once the bound reaches `best`. Return the bound and the step.
+    """Try so many prices, or stop once the bound reaches `cutoff`. Return the bound and the step.
 
-    A `bound` of −∞ starts afresh. Each price moves in proportion to its entry in `scales`.
+    A `bound` of −∞ starts afresh.
     """
-    prices, mean_excess, use = tuning
+    prices, mean_excess, use, _, _ = tuning
     periods = len(use)
     trial, excess = np.empty(len(prices)), np.empty(len(prices))
     pattern = np.empty(periods, np.int8)
     for _ in range(rounds):
         fresh = bound == -np.inf
-        aim = 0.0 if fresh else step * min(best - bound + OVERSHOOT * best, MAX_AIM * best)
-        _move(prices, mean_excess, scales, stretch, aim, trial)
+        aim = 0.0 if fresh else step * min(cutoff - bound + OVERSHOOT * cutoff, MAX_AIM * cutoff)
+        _move(tuning, aim, trial)
         value = _bound_at(terms, patterns, trial, excess, pattern)
 
-        share, agreement = 1.0 if fresh else NEWEST, 0.0
+        share = 1.0 if fresh else NEWEST
+        slope = 0.0  # of the bound at the trial, in the direction of the move
         for n in range(len(prices)):
-            agreement += excess[n] * (trial[n] - prices[n])
+            slope += excess[n] * (trial[n] - prices[n])
             mean_excess[n] += share * (excess[n] - mean_excess[n])
         for t in range(periods):
             use[t] += share * (pattern[t] - use[t])
         if value > bound:
-            bound, step = value, min(2.0, step * LONGER) if agreement > 0 else step
+            bound = value
+            if slope > 0:
+                step = min(LONGEST_STEP, step * LONGER)
             for n in range(len(prices)):
                 prices[n] = trial[n]
         else:
             step *= SHORTER
-        if bound >= best:
+        if bound >= cutoff:
             break
     return bound, step
 
 
 @inner
-def _move(
-    prices: Floats, excess: Floats, scales: Floats, stretch: float, aim: float, trial: Floats
-) -> None:
-    """Fill `trial` with prices that would raise the bound by `aim`, if `excess` were its slope.
-
-    A dearer requirement makes every job worth more, so the other prices have to rise with it.
-    A move of all the prices in proportion is therefore made longer, by `stretch`.
-    """
-    slope, along, size = 1e-9, 0.0, 1e-300
+def _move(tuning: Tuning, aim: float, trial: Floats) -> None:
+    """Fill `trial` with prices that would raise the bound by `aim`, if `excess` were its slope."""
+    prices, excess, _, scales, stretch = tuning
+    slope, along, size = 1e-9, 0.0, 1e-300  # just over zero, since they will be divisors
     for n in range(len(prices)):
         if scales[n] > 0 and (excess[n] > 0 or prices[n] > 0):
             slope += scales[n] * excess[n] ** 2
@@ -122,17 +162,15 @@ def _bound_at(
 
 
 @compiled
-def at_prices(
-    terms: JobTerms, status: Codes, prices: Floats
-) -> tuple[Floats, Floats, Floats, float]:
-    """The losses' weights, each period's room and net charge, and the rest of the bound."""
+def at_prices(terms: JobTerms, status: Codes, prices: Floats) -> Priced:
+    """The problem at these prices, for the patterns that agree with a status."""
     periods = len(status)
     own, crew, required = split(prices, periods)
     weights, room, charges = np.empty(3), np.empty((periods, MEASURES)), np.empty(periods)
-    rest = 0.0
+    constant = 0.0
     for loss in range(3):  # a requirement's price is for the whole of its ceiling
         weights[loss] = terms.objective[loss] + required[loss] / terms.ceilings[loss]
-        rest += weights[loss] * terms.constant[loss] - required[loss]
+        constant += weights[loss] * terms.constant[loss] - required[loss]
     for t in range(periods):
         charges[t] = terms.charges[t]
         for measure in range(MEASURES):
@@ -140,4 +178,4 @@ def at_prices(
             charges[t] -= crew[t, measure] * room[t, measure]
         for i in range(len(own)):
             charges[t] -= own[i, t]
-    return weights, room, charges, rest
+    return Priced(weights, room, charges, constant)

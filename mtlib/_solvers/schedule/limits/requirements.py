@@ -19,8 +19,12 @@ from mtlib._solvers.schedule.search.problem import Problem
 from mtlib.errors import InfeasibleError, InputError, number
 from mtlib.schedule.machine import AVAILABILITY, COST, OBJECTIVES, RELIABILITY, Codes, Floats
 
+Search = RequirementSearch | LimitSearch
+
 ALONE = np.eye(3)  # [objective]: the weights that count it alone
 MANY = 100  # components that wear: see `_seeded`
+LAST_DIGIT = 3e-16  # of a level near 1, whose logarithm can be no more exact than this
+LARGE_LOSS = 600  # its exponential is about to underflow
 
 
 class Requirements(NamedTuple):
@@ -42,7 +46,7 @@ class Requirements(NamedTuple):
         failures = math.inf if failures is None else number("max_failures", failures, at_least=0)
         in_failures = bool(failures < most[RELIABILITY])
         most[RELIABILITY] = min(most[RELIABILITY], failures)
-        return cls(most * (1 + ROUNDING) + 3e-16, in_failures)  # a level near 1 has no more digits
+        return cls(most * (1 + ROUNDING) + LAST_DIGIT, in_failures)
 
     def wanted(self, loss: int) -> str:
         """One requirement, in the user's terms."""
@@ -54,7 +58,7 @@ class Requirements(NamedTuple):
         """A loss in the user's terms, to six digits, rounded so that asking for it succeeds."""
         if loss == RELIABILITY and self.in_failures:
             return f"{_six_digits(value, math.ceil)} expected failures"
-        if value > 600:  # its exponential is about to underflow
+        if value > LARGE_LOSS:
             return f"exp(−{value:.6g})"
         return _six_digits(math.exp(-value), math.floor)
 
@@ -66,7 +70,7 @@ def _six_digits(value: float, direction: Callable[[float], int]) -> str:
 
 def feasible_start(
     problem: Problem, weights: Floats, required: Requirements, clock: Clock, unconstrained: Codes
-) -> RequirementSearch | LimitSearch:
+) -> Search:
     """A search whose incumbent meets the requirements. Raises if none can be found.
 
     `unconstrained` is a good schedule that ignores them.
@@ -84,7 +88,7 @@ def feasible_start(
 
 def _seeded(
     problem: Problem, weights: Floats, ceilings: Floats, clock: Clock, seeds: list[Codes]
-) -> RequirementSearch | LimitSearch:
+) -> Search:
     """The search that suits the problem, with these schedules offered to it.
 
     Only `LimitSearch` can keep to limits. Without them, `RequirementSearch` proves small machines
@@ -95,6 +99,16 @@ def _seeded(
     search = kind(problem, weights, ceilings, clock)
     for codes in seeds:
         search.offer(codes)
+    return search
+
+
+def _lowered(
+    problem: Problem, loss: int, ceilings: Floats, clock: Clock, seeds: list[Codes]
+) -> Search:
+    """A search that has tried to bring one loss under its ceiling, with the others under theirs."""
+    others = np.where(ALONE[loss], math.inf, ceilings)
+    search = _seeded(problem, ALONE[loss], others, clock, seeds)
+    search.solve(enough=ceilings[loss])
     return search
 
 
@@ -128,8 +142,8 @@ def _meet_each_within_limits(
     """For each requirement, a schedule that meets it and keeps to the machine's limits."""
     schedules, ceilings = [], required.ceilings
     for loss in np.flatnonzero(np.isfinite(ceilings)).tolist():
-        search = _seeded(problem, ALONE[loss], np.full(3, math.inf), clock, seeds)
-        search.solve(enough=ceilings[loss])
+        its_own = np.where(ALONE[loss], ceilings, math.inf)
+        search = _lowered(problem, loss, its_own, clock, seeds)
         if search.value > ceilings[loss]:
             wanted, best = required.wanted(loss), required.reached(loss, search.value)
             remedy = f"ask for {best}, or raise max_jobs or max_work"
@@ -145,17 +159,10 @@ def _meet_each_within_limits(
 def _meet_both(problem: Problem, required: Requirements, clock: Clock, seeds: list[Codes]) -> Codes:
     """A schedule within both ceilings, found by holding one loss and lowering the other."""
     ceilings = required.ceilings
-
-    def lower(loss: int) -> RequirementSearch | LimitSearch:
-        the_other = np.where(ALONE[loss], math.inf, ceilings)
-        search = _seeded(problem, ALONE[loss], the_other, clock, seeds)
-        search.solve(enough=ceilings[loss])
-        return search
-
-    available = lower(AVAILABILITY)
+    available = _lowered(problem, AVAILABILITY, ceilings, clock, seeds)
     if available.value <= ceilings[AVAILABILITY]:
         return available.incumbent
-    reliable = lower(RELIABILITY)
+    reliable = _lowered(problem, RELIABILITY, ceilings, clock, seeds)
 
     wanted = f"{required.wanted(RELIABILITY)} and {required.wanted(AVAILABILITY)}"
     reachable = (

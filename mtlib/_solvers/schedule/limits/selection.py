@@ -17,12 +17,12 @@ from mtlib._solvers.schedule.limits.terms import JobTerms
 from mtlib._solvers.schedule.search.labels import Ints
 from mtlib.schedule.machine import Codes, Floats
 
-# HiGHS's tolerances are absolute, so the best value so far, and each ceiling, is made this large.
-BEST, CEILING = 1e5, 1e2
+# HiGHS's tolerances are absolute, so the incumbent's value, and each ceiling, is made this large.
+INCUMBENT, CEILING = 1e5, 1e2
 
 OPTIONS: dict[str, Any] = {
-    "objective_bound": BEST,
-    "mip_feasibility_tolerance": 1e-9,
+    "objective_bound": INCUMBENT,
+    "mip_feasibility_tolerance": 1e-9,  # no more than the leeway of a limit
     # On models this small, the rest cost more than they save.
     "presolve": "off",
     "mip_detect_symmetry": False,
@@ -47,26 +47,27 @@ def select(
     pattern: Codes,
     owners: Ints,
     codes: Codes,
-    best: float,
+    cutoff: float,
     effort: Effort,
     clock: Clock,
 ) -> tuple[Codes | None, float]:
     """The schedule that HiGHS makes of these plans, if any, and a bound on all that it could make.
 
-    `owners` gives each plan's component. A schedule worth `best` or more is of no interest.
+    `owners` gives each plan's component. A schedule worth `cutoff` or more is of no interest.
     """
     options = OPTIONS | {"mip_max_nodes": effort.nodes, "mip_rel_gap": effort.gap}
-    model = _model(terms, pattern, owners, codes, BEST / best, effort.by_job, options)
-    status, bound = highs.run(model, clock), 0.0
+    model = _model(terms, pattern, owners, codes, INCUMBENT / cutoff, effort.by_job, options)
+    status = highs.run(model, clock)
     clock.steps += codes.size * (1 + max(0, model.getInfo().mip_node_count))
+    bound = 0.0
     if status in (Status.kInfeasible, Status.kObjectiveBound):
-        bound = best
+        bound = cutoff
     elif status in (Status.kOptimal, Status.kSolutionLimit, Status.kTimeLimit):
-        bound = best * min(1.0, model.getInfo().mip_dual_bound / BEST)
+        bound = cutoff * min(1.0, model.getInfo().mip_dual_bound / INCUMBENT)
     if not model.getSolution().value_valid:
         return None, bound
     shares = np.array(model.getSolution().col_value[: len(codes)])
-    chosen = shares > 0.1  # a plan that is listed twice may be shared
+    chosen = shares > 0.1  # not a half: a plan that is listed twice may be split between the two
     schedule = np.zeros((len(terms.sizes), len(pattern)), np.int8)
     schedule[owners[chosen]] = codes[chosen]
     return schedule, bound

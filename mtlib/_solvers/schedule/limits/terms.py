@@ -1,20 +1,13 @@
 """A problem with limits and requirements, as the arrays that compiled code reads.
 
-Three kinds of rule tie the components together, and each is replaced by a price:
-
-own[component, period]
-    A job needs a shutdown. The component pays this to act, and the shutdown earns it.
-crew[period, measure]
-    The jobs must fit the limits. Each pays for its size, and the shutdown earns its limits' worth.
-required[loss]
-    A loss must stay under its ceiling. It is given this much more weight.
-
-All the prices are held in one vector, which `split` takes apart.
+Three kinds of rule tie the components together, and each is replaced by a price. All the prices are
+held in one vector, which `split` takes apart.
 """
 
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from mtlib._solvers.schedule.compiled import compiled
 from mtlib._solvers.schedule.search.bounds import UNDECIDED, AgeGrid
@@ -40,17 +33,24 @@ class JobTerms(NamedTuple):
     binds: Floats  # the same shape: 1 where a limit can be broken, and otherwise 0
 
 
+class ByRule(NamedTuple):
+    """Views of a vector of prices, or of anything else that has an entry for each rule."""
+
+    # A job needs a shutdown. The component pays this price to act, and the shutdown earns it.
+    own: Floats  # [component, period]
+    # The jobs must fit the limits. Each pays for its size, and the shutdown earns its room's worth.
+    crew: Floats  # [period, measure]
+    # A loss must stay under its ceiling. The price gives it more weight.
+    required: Floats  # [loss]
+
+
 def make_terms(problem: Problem, objective: Floats, ceilings: Floats) -> JobTerms:
     """The terms for one objective, in the search's units."""
-    parts, machine = problem.parts, problem.machine
+    machine = problem.machine
     sizes, room = _measures(job_sizes(machine.components[problem.wearing]), machine._limits)
     binds = breakable(sizes, room)
 
-    # Maintenance is no use if it leaves the age as it was, or if replacement is no worse.
-    time_counts = objective[AVAILABILITY] or ceilings[AVAILABILITY] < np.inf or binds[:, WORK].any()
-    cheaper = (parts["maintenance_cost"] < parts["replacement_cost"]) & bool(objective[COST])
-    quicker = (sizes[:, MAINTAIN, WORK] < sizes[:, REPLACE, WORK]) & bool(time_counts)
-    sizes[(parts["keep"] == 1) | ~(cheaper | quicker), MAINTAIN] = np.inf
+    sizes[_maintenance_is_useless(problem, objective, ceilings, sizes, binds), MAINTAIN] = np.inf
     return JobTerms(
         problem.wear,
         problem.grid,
@@ -64,6 +64,19 @@ def make_terms(problem: Problem, objective: Floats, ceilings: Floats) -> JobTerm
     )
 
 
+def _maintenance_is_useless(
+    problem: Problem, objective: Floats, ceilings: Floats, sizes: Floats, binds: NDArray[np.bool_]
+) -> NDArray[np.bool_]:
+    """By component: whether maintenance leaves the age as it was, or replacement is no worse."""
+    parts = problem.parts
+    has_advantage = np.full(len(parts), False)
+    if objective[COST]:
+        has_advantage |= parts["maintenance_cost"] < parts["replacement_cost"]
+    if objective[AVAILABILITY] or ceilings[AVAILABILITY] < np.inf or binds[:, WORK].any():
+        has_advantage |= sizes[:, MAINTAIN, WORK] < sizes[:, REPLACE, WORK]
+    return (parts["keep"] == 1) | ~has_advantage
+
+
 def _measures(sizes: Floats, limits: Floats) -> tuple[Floats, Floats]:
     """The actions' sizes and the periods' limits in each measure, in units of a typical job.
 
@@ -75,6 +88,7 @@ def _measures(sizes: Floats, limits: Floats) -> tuple[Floats, Floats]:
         times = sizes[:, action, WORK]
         shortest = min(times[times > 0], default=1.0)
         all_sizes.append(np.floor(sizes[..., [WORK]] / shortest * LEEWAY))
+        # A limit has its own leeway, that of the sizes, and once more for rounding.
         all_limits.append(np.floor(limits[:, [WORK]] / shortest * LEEWAY**3))
     sizes, limits = np.concatenate(all_sizes, axis=2), np.hstack(all_limits)
 
@@ -85,10 +99,10 @@ def _measures(sizes: Floats, limits: Floats) -> tuple[Floats, Floats]:
 
 
 @compiled
-def split(vector: Floats, periods: int) -> tuple[Floats, Floats, Floats]:
-    """Views of the `own`, `crew` and `required` parts of prices, or of anything laid out alike."""
+def split(vector: Floats, periods: int) -> ByRule:
+    """Take a vector apart, without copying it."""
     crew = len(vector) - 3 - MEASURES * periods
-    return (
+    return ByRule(
         vector[:crew].reshape((crew // periods, periods)),
         vector[crew:-3].reshape((periods, MEASURES)),
         vector[-3:],

@@ -1,6 +1,6 @@
 """Branch and bound over sets of patterns, under limits and requirements.
 
-The set with the lowest bound has its prices tuned, and is split in two. A set of one pattern is
+The node with the lowest bound has its prices tuned, and is split in two. A node of one pattern is
 settled by choosing among the plans that are nearly best at its prices, more at each attempt.
 """
 
@@ -21,9 +21,15 @@ from mtlib._solvers.schedule.limits.patterns import (
     narrowed,
     neighbours,
 )
-from mtlib._solvers.schedule.limits.prices import FIRST_STEP, Tuning, at_prices, tune
+from mtlib._solvers.schedule.limits.prices import (
+    FIRST_STEP,
+    at_prices,
+    first_prices,
+    start_tuning,
+    tune,
+)
 from mtlib._solvers.schedule.limits.selection import Effort, select
-from mtlib._solvers.schedule.limits.terms import MEASURES, make_terms, split
+from mtlib._solvers.schedule.limits.terms import make_terms, split
 from mtlib._solvers.schedule.search.bounds import UNDECIDED
 from mtlib._solvers.schedule.search.depth_first import ROUNDING
 from mtlib._solvers.schedule.search.problem import Problem
@@ -34,19 +40,22 @@ from mtlib.schedule.machine import Codes, Floats
 # Prices are tuned in up to so many spells of so many rounds. Once a spell closes less than this
 # share of the gap to the incumbent, splitting the node gains more.
 ROUNDS, SPELLS, PROGRESS = 20, 10, 0.02
-# HiGHS first gets a model that it solves in milliseconds, and four times more at each attempt.
-FIRST_PLANS, FIRST_NODES = 100, 25
+# The clock is read after half a spell, or after so many cells of the tables: a tenth of a second.
+CELLS_PER_CALL = 2e7
+# HiGHS first gets a model that it solves in milliseconds, and a larger one at each attempt.
+FIRST_PLANS, FIRST_NODES, GROWTH = 100, 25, 4
 ATTEMPTS = 5  # the last has 25,600 plans, and a larger model would seldom be solved
-STRETCH = 20.0  # with both limits and requirements: see `prices._move`
 NEARLY = 0.999  # of the incumbent: a bound this close makes a rough answer
 RISES = (0, 0.002, 0.01, 0.03, 0.1)  # in a requirement's price: the least that meets it is best
+EXTRA_SHUTDOWNS = (0, 1, -1, 2, -2)  # the best count is seldom further from the bound's own
+NEIGHBOURS_PER_NODE = 2  # so that trying patterns does not crowd out the branching
 
 
 @dataclass(order=True)
 class Node:
-    """A set of patterns that waits its turn."""
+    """A set of patterns that waits to be searched. The lowest `priority` comes first."""
 
-    turn: float
+    priority: float
     bound: float = field(compare=False)
     patterns: Patterns = field(compare=False)
     prices: Floats = field(compare=False)
@@ -65,23 +74,9 @@ class LimitSearch:
         self.value, self.incumbent = math.inf, problem.idle
         self.promising: list[tuple[Codes, Floats]] = []  # patterns to try, with their prices
         self.tried: set[bytes] = set()  # the patterns that have had a node of their own
-        components, periods = len(problem.parts), len(problem.status)
-
-        # A limit's price is paid by every job in its period, so it moves less than one job's own.
-        # A requirement's is for the whole machine's loss, so it moves more.
-        self.scales = np.ones((components + MEASURES) * periods + 3)
-        _, crew, required = split(self.scales, periods)
-        crew[:] = terms.binds / np.maximum(1, terms.room)
-        required[:] = 10 * components * np.isfinite(ceilings)
-        self.stretch = STRETCH if required.any() and terms.binds.any() else 0.0
-
-        prices = np.zeros(len(self.scales))  # at first, equal shares of each shutdown
-        split(prices, periods)[0][:] = terms.charges / max(1, components)
-        status = problem.status if terms.charges.any() else problem.all_open
-        self.everything = agreeing_with(status)
-        # So many rounds take at most about a tenth of a second, and then the clock is read.
-        self.rounds = int(np.clip(2e7 // (1 + problem.to_go.size), 1, 10))
-        self.nodes = [Node(0.0, 0.0, self.everything, prices)]
+        self.everything = agreeing_with(problem.status if terms.charges.any() else problem.all_open)
+        self.rounds = int(np.clip(CELLS_PER_CALL // (1 + problem.to_go.size), 1, ROUNDS // 2))
+        self.nodes = [Node(0.0, 0.0, self.everything, first_prices(terms))]  # a heap
         self.closed: list[Node] = []  # those that are done with, and may hold a tie
         self.current = math.inf  # a bound on the node that is being worked on
         self.unsettled = math.inf  # and on the patterns that had too many plans to settle
@@ -118,10 +113,14 @@ class LimitSearch:
         while self.nodes and self.value > enough:
             node = heapq.heappop(self.nodes)
             self.current = node.bound
-            if node.bound < self.cutoff:
-                (self._settle if node.attempt else self._explore)(node)
-            else:
+            if node.bound >= self.cutoff:
                 self._close(node)
+            elif node.attempt:
+                self._settle(node)
+            elif UNDECIDED in node.patterns.status:
+                self._branch(node)
+            else:
+                self._try(node.patterns.status, node.prices, node.bound)
             self.current = math.inf
             if self.clock.expired() or (enough and self.bound > max(enough, NEARLY * self.value)):
                 return
@@ -138,11 +137,8 @@ class LimitSearch:
         if node.bound <= self.tie:
             self.closed.append(node)
 
-    def _explore(self, node: Node) -> None:
+    def _branch(self, node: Node) -> None:
         """Tune a node's prices and split it. Then try some patterns, to improve the incumbent."""
-        if UNDECIDED not in node.patterns.status:
-            self._try(node.patterns.status, node.prices, node.bound)
-            return
         use, _ = self._tune(node)
         if node.bound >= self.cutoff:
             self._close(node)
@@ -153,15 +149,15 @@ class LimitSearch:
         self._guess(node, use)
 
     def _guess(self, node: Node, use: Floats) -> None:
-        """Try even spacings once; then the node's likeliest pattern, and two near the incumbent."""
+        """Try even spacings once, then the likeliest pattern, then some near the incumbent."""
         if not self.tried:
-            counts = round(use.sum()) + np.array([0, 1, -1, 2, -2])
+            counts = round(use.sum()) + np.array(EXTRA_SHUTDOWNS)
             for count in counts[(counts >= 0) & (counts < len(use))]:
                 if not self.tried or not self.clock.expired():
                     self._try(evenly_spaced(self.everything, count), node.prices, node.bound)
         if not self.clock.expired():
             self._try(likeliest(node.patterns, use), node.prices, node.bound)
-        for _ in range(2):
+        for _ in range(NEIGHBOURS_PER_NODE):
             if self.promising and not self.clock.expired():
                 self._try(*self.promising.pop(), self.bound)
 
@@ -173,45 +169,31 @@ class LimitSearch:
         node, before = Node(bound, bound, agreeing_with(pattern), prices), self.value
         self._settle(node)
         if self.value < before and pattern.any():
-            prices, periods, stops = node.prices.copy(), len(pattern), np.flatnonzero(pattern)
-            for by_period in split(prices, periods)[1].T:  # so that a stop's price moves with it
-                by_period[:] = np.interp(np.arange(periods), stops, by_period[stops])
-            self.promising = [
-                (near, prices) for near in neighbours(pattern, self.everything.status)
-            ]
+            spread = _spread_prices(node.prices, pattern)
+            nearby = neighbours(pattern, self.everything.status)
+            self.promising = [(neighbour, spread) for neighbour in nearby]
 
     def _tune(self, node: Node) -> tuple[Floats, float]:
         """Raise a node's bound until it stalls, and drop the patterns that its prices rule out.
 
         Returns each period's use, and the bound at the node's new prices.
         """
-        periods = len(self.problem.status)
-        node.prices = node.prices.copy()
-        split(node.prices, periods)[0][:, node.patterns.status != UNDECIDED] = 0
-        tuning = Tuning(node.prices, np.zeros(len(node.prices)), np.zeros(periods))
+        terms, patterns = self.terms, node.patterns
+        tuning = start_tuning(terms, patterns.status, node.prices)
+        node.prices = tuning.prices
         bound, step = -math.inf, FIRST_STEP
         for _ in range(SPELLS):
             before = bound
             for _ in range(ROUNDS // self.rounds):
-                bound, step = tune(
-                    self.terms,
-                    node.patterns,
-                    tuning,
-                    self.scales,
-                    self.stretch,
-                    bound,
-                    step,
-                    self.cutoff,
-                    self.rounds,
-                )
+                bound, step = tune(terms, patterns, tuning, bound, step, self.cutoff, self.rounds)
                 self.clock.steps += self.rounds * len(node.prices)
                 node.bound = max(node.bound, bound)
                 if bound >= self.cutoff or self.clock.expired():
                     return tuning.use, bound
             if bound - before < PROGRESS * (self.cutoff - bound):
                 break
-        _, _, charges, _ = at_prices(self.terms, node.patterns.status, node.prices)
-        node.patterns = narrowed(node.patterns, charges, self.tie - bound)
+        charges = at_prices(terms, patterns.status, node.prices).charges
+        node.patterns = narrowed(patterns, charges, self.tie - bound)
         return tuning.use, bound
 
     def _settle(self, node: Node) -> None:
@@ -221,11 +203,7 @@ class LimitSearch:
             self._close(node)
             return
         fitting = self._fit_in_turn(node)
-
-        # HiGHS is slow, and this pattern may not be the best. So at first it is asked only if it
-        # could close most of the whole gap, and then only for a rough answer.
-        worthwhile = (self.value + self.bound) / 2
-        if node.bound < self.cutoff and (node.attempt or node.bound <= worthwhile):
+        if node.bound < self.cutoff and self._is_worth_highs(node):
             self._choose(node, fitting, margin=self.value - bound)
         node.attempt += 1
         if node.bound >= self.cutoff:
@@ -233,14 +211,22 @@ class LimitSearch:
         elif node.attempt == ATTEMPTS:
             self.unsettled = min(self.unsettled, node.bound)
             self._close(node)
-        else:  # each failed attempt moves its turn halfway to the incumbent
-            node.turn = self.value - (self.value - node.bound) / 2 ** (node.attempt - 1)
+        else:
+            node.priority = self._postponed(node)
             heapq.heappush(self.nodes, node)
+
+    def _is_worth_highs(self, node: Node) -> bool:
+        """HiGHS is slow, so a first attempt uses it only on a pattern that could halve the gap."""
+        return node.attempt > 0 or node.bound <= (self.value + self.bound) / 2
+
+    def _postponed(self, node: Node) -> float:
+        """A node's priority. Each further attempt that fails moves it halfway to the incumbent."""
+        return self.value - (self.value - node.bound) / 2 ** (node.attempt - 1)
 
     def _fit_in_turn(self, node: Node) -> Codes:
         """Offer a quick schedule and return it. Requirements' prices rise until they are met."""
         prices = node.prices.copy()
-        _, _, required = split(prices, len(node.patterns.status))
+        required = split(prices, len(node.patterns.status)).required
         for rise in RISES:
             required *= 1 + rise
             codes = choice.in_turn(self.terms, node.patterns.status, prices)
@@ -250,7 +236,7 @@ class LimitSearch:
 
     def _choose(self, node: Node, fitting: Codes, margin: float) -> None:
         """Let HiGHS choose among the `fitting` plans and those within `margin` of the best."""
-        terms, pattern, growth = self.terms, node.patterns.status, 4**node.attempt
+        terms, pattern, growth = self.terms, node.patterns.status, GROWTH**node.attempt
         most = FIRST_PLANS * growth
         found = choice.candidates(terms, pattern, node.prices, margin, most, self.clock)
         if found is None:
@@ -261,8 +247,17 @@ class LimitSearch:
         owners = np.append(found.owners, np.arange(len(fitting)))
         plans = np.vstack([found.codes, fitting])
         by_job = node.attempt > 0 and bool(terms.binds[:, WORK].any())
-        effort = Effort(FIRST_NODES * growth, 0.0 if node.attempt else 1 - NEARLY, by_job)
+        gap = 0.0 if node.attempt else 1 - NEARLY  # this pattern may not be the best
+        effort = Effort(FIRST_NODES * growth, gap, by_job)
         codes, bound = select(terms, pattern, owners, plans, self.value, effort, self.clock)
         if codes is not None:
             self.offer(self.problem.completed(codes))
         node.bound = max(node.bound, min(bound, found.beyond))
+
+
+def _spread_prices(prices: Floats, pattern: Codes) -> Floats:
+    """Give the periods near each shutdown the prices of its limits, so that it can be moved."""
+    prices, periods, stops = prices.copy(), len(pattern), np.flatnonzero(pattern)
+    for by_period in split(prices, periods).crew.T:
+        by_period[:] = np.interp(np.arange(periods), stops, by_period[stops])
+    return prices
