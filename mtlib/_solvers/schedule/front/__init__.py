@@ -5,7 +5,7 @@ layer
 box
     A part of objective space that no known point dominates, given by its top *corner*.
 plane
-    A weighting of the losses with a bound on its value. No schedule lies under a plane.
+    A weighting of the losses with a dual bound on its value. No schedule lies under a plane.
 depth
     The factor by which a box must shrink to lie under some plane. At 1 or less it is empty.
 """

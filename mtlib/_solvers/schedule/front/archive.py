@@ -13,7 +13,10 @@ from mtlib._solvers.schedule.search.problem import Problem
 from mtlib.schedule.machine import COST, Codes, Floats, losses, paid_shutdowns
 
 FAR = 1e150  # the top of a box that is open in some direction
+MARGIN = 1e-10  # each plane is lowered by this share, so that rounding cannot make it false
 MAX_BYTES = 400_000_000  # of the schedules that are kept: a tenth of a small laptop's memory
+BYTES_PER_POINT = 500  # besides its schedule: its losses, and their Python objects
+BATCH_ACTIONS = 1_000_000  # that are scored at once, which takes tens of megabytes
 # A point is kept if it is new by this share of the tolerance. Keeping more points than the
 # tolerance needs makes the boxes shallower, and so the proof shorter.
 NOVELTY = 1 / 8
@@ -23,7 +26,9 @@ def _lattice() -> tuple[Floats, NDArray[np.bool_]]:
     """Weightings that sum to 1, and which of them make a coarse subset.
 
     The first three count one objective each. Reliability's weight has the finest steps, since
-    cost and availability mostly rise together, and reliability pulls against both.
+    cost and availability mostly rise together, and reliability pulls against both. The steps are
+    even in the logarithm of the odds, up to about 1,000 to 1 for reliability and 16 to 1 for cost.
+    The coarse subset has every fourth step of reliability, and about every second one of cost.
     """
     reliability = np.append(0, expit(np.arange(-7, 7, 0.05)))[:, None]
     cost = np.concatenate([[0, 1], expit(np.linspace(-2.8, 2.8, 9))])  # its share of the rest
@@ -79,12 +84,13 @@ class Archive:
         for row in np.flatnonzero(used):
             self.points.append(points[row])
             self.packed.append(zlib.compress(schedules[row].tobytes(), 1))
-            self.size += len(self.packed[-1]) + 500  # with the points and their Python objects
+            self.size += len(self.packed[-1]) + BYTES_PER_POINT
 
     def take(self, found: Listing, tolerance: float) -> None:
-        """Add the schedules that are new enough, a few megabytes at a time."""
-        new = np.flatnonzero(boxes.carve(self.corners, found.points, 1 + tolerance * NOVELTY)[1])
-        batch = 1 + 1_000_000 // self.problem.idle.size
+        """Add the schedules that are new enough."""
+        _, is_new = boxes.carve(self.corners, found.points, 1 + tolerance * NOVELTY)
+        new = np.flatnonzero(is_new)
+        batch = 1 + BATCH_ACTIONS // self.problem.idle.size
         for start in range(0, len(new), batch):
             self.add(found.actions(new[start : start + batch]))
 
@@ -92,7 +98,7 @@ class Archive:
         """Note a plane for this many shutdowns. With fewer, only their cost can be saved."""
         up_to = np.s_[: shutdowns + 1, weighting]
         saved = self.downtime[shutdowns, weighting] - self.downtime[up_to]
-        self.proven[up_to] = np.maximum(self.proven[up_to], bound * (1 - 1e-10) - saved)
+        self.proven[up_to] = np.maximum(self.proven[up_to], bound * (1 - MARGIN) - saved)
 
     def depth(self, corners: Floats, shutdowns: int) -> Floats:
         """The factor by which each box must shrink to lie under a plane for this many shutdowns."""

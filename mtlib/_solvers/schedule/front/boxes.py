@@ -25,7 +25,7 @@ def carve(boxes: Floats, points: Floats, margin: float) -> tuple[Floats, NDArray
     # Set aside the boxes that no point can reach. The others are held by [loss, box], for speed.
     aside, corners = np.empty((len(boxes), 3)), np.empty((3, len(boxes) + 16))
     hit, untouched, count = np.empty_like(corners), 0, np.int64(0)
-    for box in range(len(boxes)):
+    for box in range(len(boxes)):  # each is copied to both, and only one copy is counted
         near = (least[0] < boxes[box, 0]) & (least[1] < boxes[box, 1]) & (least[2] < boxes[box, 2])
         for loss in range(3):
             aside[untouched, loss] = corners[loss, count] = boxes[box, loss]

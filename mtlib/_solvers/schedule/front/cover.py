@@ -28,6 +28,12 @@ Covering = tuple[Floats, tuple[bytes, ...], float]
 HUGE = 50_000  # components × periods, from which even a first guess at a pattern takes seconds
 ROUGH = 0.05  # above this tolerance, a quick guess at the best for each loss will do
 LAST_HALVING = 2e-4  # only small machines get this far, and they have few points left to find
+MOST_HALVINGS = 30  # from a tolerance of 1, that reaches the finest that can be asked for
+EASY = 10 * EFFORT  # about a second: for each loss alone, and for a first try at a group of boxes
+# Before the last halving, a group gets EFFORT at this tolerance. That grows as the number of
+# boxes does, with the inverse square of the tolerance.
+BASE_TOLERANCE = 0.04
+SIZE_RATIO = 100  # a loss may be zero, so its typical size is taken from this range at most
 
 
 def cover_front(machine: Machine, wanted: float, clock: Clock) -> Covering:
@@ -52,7 +58,7 @@ def _cover(problem: Problem, wanted: float, clock: Clock) -> Covering:
 
 def _halvings(wanted: float) -> list[float]:
     """The tolerances to prove in turn, so that a run that is cut short has proven one of them."""
-    doubled = [wanted * 2**doublings for doublings in range(30, 0, -1)]
+    doubled = [wanted * 2**doublings for doublings in range(MOST_HALVINGS, 0, -1)]
     return [*(step for step in doubled if LAST_HALVING < step < 1), wanted]
 
 
@@ -71,12 +77,12 @@ class Cover:
         self.workers, self.clock = workers, workers.clock
         self.layers = range(problem.max_shutdowns + 1)
 
-        # Start from the best schedule for each objective. They show each one's typical size.
-        extremes = list(workers.run(partial(self._extreme, loss, 0) for loss in range(3)))
+        # Start from a good schedule for each objective. They show each one's typical size.
+        extremes = list(workers.run(partial(self._guess_extreme, loss) for loss in range(3)))
         schedules = np.array([*(codes for codes, _ in extremes), problem.idle])
         points = problem.losses(schedules[:3])
         high = points.max(axis=0)
-        low = np.maximum(points.min(axis=0), high / 100)
+        low = np.maximum(points.min(axis=0), high / SIZE_RATIO)
         self.archive = archive = Archive(problem, typical=np.sqrt(low * high))
         archive.add(schedules)
         for loss, (_, bound) in enumerate(extremes):  # the first weightings count one loss each
@@ -92,8 +98,8 @@ class Cover:
     def find_extremes(self) -> None:
         """Search in earnest for the best schedule for each loss, unless that has been done."""
         if not self.has_extremes and not self.stopped():
-            jobs = [partial(self._extreme, loss, 10 * EFFORT) for loss in range(3)]
-            self.archive.add(np.array([codes for codes, _ in self.workers.run(jobs)]))
+            jobs = [partial(self._extreme, loss) for loss in range(3)]
+            self.archive.add(np.array(list(self.workers.run(jobs))))
             self.has_extremes = True
 
     def refine(self, tolerance: float, last: bool) -> None:
@@ -111,20 +117,22 @@ class Cover:
             return
 
         # The easy boxes of every layer come first, so that a step that is cut short proves much.
-        # The effort grows as the number of boxes does, with the inverse square of the tolerance.
-        most = math.inf if last else EFFORT * (0.04 / tolerance) ** 2
-        for effort in sorted({min(most, 10 * EFFORT), most}):
+        most = math.inf if last else EFFORT * (BASE_TOLERANCE / tolerance) ** 2
+        for effort in sorted({min(most, EASY), most}):
             for layer in self.layers:
                 if len(left[layer]) and not self.stopped():
                     corners = archive.doubtful(archive.cut(left[layer], seen, tolerance), layer)
                     left[layer] = self._clear(layer, corners, tolerance, effort)
             self._record(left, tolerance)
 
-    def _extreme(self, loss: int, effort: float, problem: Problem) -> tuple[Codes, float]:
-        """The best schedule found for one loss, and a bound on that loss."""
+    def _extreme(self, loss: int, problem: Problem) -> Codes:
+        """The best schedule found for one loss."""
         search = PatternSearch(problem, np.eye(3)[loss], 0, problem.max_shutdowns, self.clock)
-        if effort:
-            return efficient_optimum(search, search.optimum(effort)), search.bound
+        return efficient_optimum(search, search.optimum(EASY))
+
+    def _guess_extreme(self, loss: int, problem: Problem) -> tuple[Codes, float]:
+        """A quick schedule that is good in one loss, and a bound on that loss."""
+        search = PatternSearch(problem, np.eye(3)[loss], 0, problem.max_shutdowns, self.clock)
         if problem.idle.size < HUGE:
             return with_few_labels(search).optimum(0), search.bound
         planned = with_few_labels(search).plan(problem.all_open)

@@ -14,9 +14,14 @@ from mtlib._solvers.schedule.front.screen import Flags, Screen, next_to_enter, t
 from mtlib._solvers.schedule.search.listing import list_schedules
 from mtlib._solvers.schedule.search.patterns import EFFORT, PatternSearch
 from mtlib._solvers.schedule.search.problem import MONEY, Problem
-from mtlib.schedule.machine import COST, Codes, Floats
+from mtlib.schedule.machine import AVAILABILITY, COST, RELIABILITY, Codes, Floats
 
 BATCH = 16_384  # patterns at a time: enough that the Python around them takes no time
+TILTS = (-1, -0.3, 0.3)  # in one weight: it is left out, or is about a third less or more
+FIRST_PRICE = 50  # times less than the cutoff: a shutdown's price, which tuning soon corrects
+SPLIT_AFTER = 25 * EFFORT  # late, since each half lists the patterns again that were tried already
+SCREEN_EFFORT = EFFORT // 10  # between two looks at the clock
+COSTLESS_CAP = 4  # times the usual number of plans, which is affordable when cost is ignored
 
 
 def layer_search(
@@ -25,13 +30,13 @@ def layer_search(
     """A search for the schedules of one layer whose value is under a cutoff."""
     search = PatternSearch(problem, weights, layer, layer, clock)
     search.cutoff = cutoff
-    search.root.total_price = float(cutoff) / 50  # only a start: tuning soon finds the right size
+    search.root.total_price = float(cutoff) / FIRST_PRICE
     return search
 
 
 def directions_for(weights: Floats) -> Floats:
     """Directions that hem in a group of boxes: the weights, some tilts of them, and the axes."""
-    tilts = [weights * (1 + tilt * np.eye(3)) for tilt in (-1, -0.3, 0.3)]
+    tilts = [weights * (1 + tilt * np.eye(3)) for tilt in TILTS]
     directions = np.vstack([weights, *tilts, np.eye(3)])
     return directions[directions.any(axis=1)]
 
@@ -44,10 +49,10 @@ def within_reach(
     It is tried only if the weights are on reliability and availability alone. Otherwise it is
     slow, and seldom succeeds.
     """
-    if tuple(weights > 0) != (False, True, True) or clock.expired():
+    if weights[COST] or not (weights[RELIABILITY] and weights[AVAILABILITY]) or clock.expired():
         return corners
     search = PatternSearch(problem, weights, 0, problem.max_shutdowns, clock)
-    # Adding up lists takes about cap² steps for each component.
+    # Adding up lists takes about cap² steps for each component. This allows a 16th of the effort.
     cap = int(min(problem.caps[-1], 1 + math.sqrt(effort / (1 + len(problem.parts))) / 4))
     return corners[_reachable(search, problem.all_open, corners, cap)]
 
@@ -88,14 +93,14 @@ class BoxGroup:
     def __init__(self, archive: Archive, search: PatternSearch, tolerance: float, effort: float):
         self.archive, self.search, self.tolerance, self.effort = archive, search, tolerance, effort
         self.weights = np.array(search.weights)
-        self.cap = search.problem.usual_cap * (1 if self.weights[COST] else 4)  # see `_screen`
+        self.cap = search.problem.usual_cap * (1 if self.weights[COST] else COSTLESS_CAP)
         self.found: list[Codes] = []  # stacks of the schedules that filled boxes
         self.missed = math.inf  # no schedule that was passed over has a value under this
 
     def clear(self, corners: Floats) -> Floats:
         """Search the boxes, and return those that are still in doubt."""
         self._set_boxes(corners)
-        self.search.split_after = int(min(self.effort, 25 * EFFORT))  # a split repeats the patterns
+        self.search.split_after = int(min(self.effort, SPLIT_AFTER))
         for values, patterns in self.search.patterns(self.effort, BATCH):
             self._try_each(values, patterns)
         return self.corners[self.corners @ self.weights > min(self.missed, self.search.unexplored)]
@@ -114,7 +119,7 @@ class BoxGroup:
                 self.missed = min(self.missed, values[row])
                 return
             row, may_enter, work = next_to_enter(
-                self.screen, own_values, patterns, row, EFFORT // 10
+                self.screen, own_values, patterns, row, SCREEN_EFFORT
             )
             search.spend(work)
             if may_enter:

@@ -22,6 +22,7 @@ ROUND = 8  # jobs that run side by side: a fixed number, so that the cores do no
 LARGE = 1000  # components × periods, from which exact plans take most of the time
 FEW_LABELS = 48  # in one period. What that loses is far less than such a front's tolerance.
 FINE = 0.004  # the tolerance from which a search gets its full effort. A coarser one needs less.
+CLOSE_ENOUGH = 1 / 4  # of the tolerance: closing a smaller gap would rule out few more boxes
 
 
 def with_few_labels(search: PatternSearch) -> PatternSearch:
@@ -64,9 +65,12 @@ class WeightedSums:
             levels = archive.least_found[guides].min(axis=0) * COARSE
             planes, depth = nearest_planes(corners, archive.weights, levels)
             jobs: list[Job] = []
-            for weighting in dict.fromkeys(planes[np.argsort(-depth, kind="stable")].tolist()):
-                if len(jobs) < ROUND and (job := job_for(weighting, corners[planes == weighting])):
+            deepest_first = planes[np.argsort(-depth, kind="stable")].tolist()
+            for weighting in dict.fromkeys(deepest_first):
+                if job := job_for(weighting, corners[planes == weighting]):
                     jobs.append(job)
+                if len(jobs) == ROUND:
+                    break
             if not jobs:
                 break
             seen = len(archive.points)
@@ -95,7 +99,7 @@ class WeightedSums:
             self.minimised.add(entry)
             highest_box = (corners @ archive.weights[weighting]).max()
             incumbent, bound = archive.least_found[entry], archive.proven[entry]
-            if incumbent > bound * (1 + self.tolerance / 4):  # a gap that is worth closing
+            if incumbent > bound * (1 + self.tolerance * CLOSE_ENOUGH):
                 effort = EFFORT * min(1, FINE / self.tolerance)
                 return partial(self._minimise, *entry, min(highest_box, incumbent), effort)
             if entry not in archive.best_patterns:  # the listing needs one, and a guess will do
@@ -122,7 +126,8 @@ class WeightedSums:
         self, layer: int, weighting: int, cutoff: float, effort: float, problem: Problem
     ) -> Note:
         """Minimise one weighted sum, or show that it is above a cutoff."""
-        archive, cutoff = self.archive, cutoff * (1 + 1e-9)  # so that a tie gives its pattern
+        archive = self.archive
+        cutoff *= 1 + 1e-9  # more than rounding, so that a tie gives its pattern
         search = layer_search(problem, archive.weights[weighting], layer, cutoff, self.clock)
         search.split_after = int(effort)
         codes = with_few_labels(search).minimise(effort)
