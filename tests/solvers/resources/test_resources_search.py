@@ -15,7 +15,7 @@ from pytest import approx
 from mtlib import goals, resources
 from mtlib._solvers import highs
 from mtlib._solvers.clock import Clock
-from mtlib._solvers.resources import curves, milp
+from mtlib._solvers.resources import curves, descent, milp, relaxation
 from mtlib.papers.ghayebloo import Case, advice
 from mtlib.resources.programme import programme
 
@@ -155,10 +155,9 @@ def test_refining_the_lines_closes_the_gap(monkeypatch):
     assert resources.optimal_plan(plant, aims, labour_cost=1, gap=1e-5).gap > 1e-4
 
 
-def test_charging_each_chord_its_least_cost_saves_simplex_iterations(monkeypatch):
-    machines, parts = PAPER.machines[:6], PAPER.spare_parts
-    parts = parts[parts["machine"].isin(machines["machine"])]
-    plant = replace(PAPER, machines=machines, spare_parts=parts, min_share=0, holding_limit=50)
+@pytest.fixture
+def saves(monkeypatch):
+    """Check that HiGHS takes `factor` times the simplex iterations once something is replaced."""
     run, counts = highs.run, []
 
     def counted(model, clock):
@@ -166,15 +165,47 @@ def test_charging_each_chord_its_least_cost_saves_simplex_iterations(monkeypatch
         counts.append(model.getInfo().simplex_iteration_count)
         return status
 
-    def iterations():
+    def iterations(plant, aims, wage):
         counts.clear()
-        resources.optimal_plan(plant, replace(AIMS, availability=0.9999), time_limit=None)
+        resources.optimal_plan(plant, aims, labour_cost=wage, time_limit=None)
         return sum(counts)
 
+    def check(factor, case, *replacement):
+        most = factor * iterations(*case)
+        monkeypatch.setattr(*replacement)
+        assert iterations(*case) > most
+
     monkeypatch.setattr(highs, "run", counted)
-    charged = iterations()
-    monkeypatch.setattr(curves, "_charge", lambda *_: None)
-    assert iterations() > 1.5 * charged
+    return check
+
+
+def like_machines(count, availability):
+    machines, parts = PAPER.machines[:count], PAPER.spare_parts
+    parts = parts[parts["machine"].isin(machines["machine"])]
+    plant = replace(PAPER, machines=machines, spare_parts=parts, min_share=0, holding_limit=50)
+    return plant, replace(AIMS, availability=availability), 0
+
+
+def unlike_machines(seed, count, structure):
+    rng = np.random.default_rng(seed)
+    plant = random_plant(rng, count, structure, "index", most=6)
+    return plant, random_aims(rng, plant), 1
+
+
+def test_charging_each_chord_its_least_cost(saves):
+    saves(1.5, like_machines(6, 0.9999), curves, "_charge", lambda *_: None)
+
+
+def test_repairing_an_answer_that_is_just_infeasible(saves):
+    saves(1.3, like_machines(4, 0.997), descent.Descent, "_repair", lambda *_: False)
+
+
+def test_levelling_a_term_that_is_low_enough(saves):
+    saves(1.3, unlike_machines(2, 6, "parallel"), relaxation, "LEVEL_MARGIN", np.inf)
+
+
+def test_starting_with_several_lines(saves):
+    saves(1.3, unlike_machines(2, 6, "parallel"), relaxation, "_spaced", lambda *_: np.array([]))
 
 
 def test_threads_give_the_same_plans():

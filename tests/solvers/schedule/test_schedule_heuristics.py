@@ -8,15 +8,18 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from schedule_cases import cnc_machine, table_3
+from schedule_cases import awkward_machine, cnc_machine, table_3
 
 from mtlib._solvers.clock import Clock, StepLimit
 from mtlib._solvers.schedule import optimum
-from mtlib._solvers.schedule.front import archive, cover, weighted_sums, workers
-from mtlib._solvers.schedule.limits import requirements, selection, terms, tree
+from mtlib._solvers.schedule.front import archive, cover, nonconvex, weighted_sums, workers
+from mtlib._solvers.schedule.front.weighted_sums import WeightedSums
+from mtlib._solvers.schedule.limits import choice, prices, requirements, selection, terms, tree
+from mtlib._solvers.schedule.limits import patterns as pattern_sets
 from mtlib._solvers.schedule.optimum import Requirements, best_schedule
 from mtlib._solvers.schedule.search import constrained, patterns, ties
 from mtlib._solvers.schedule.search.problem import Problem
+from mtlib.schedule import optimize
 
 pytestmark = pytest.mark.slow
 
@@ -82,6 +85,12 @@ def test_listing_for_the_requirements_of_a_small_machine(saves):
     saves(2, cheapest(cnc_machine(), 0.03), requirements, "MANY", 0)
 
 
+def test_pricing_the_requirements_of_many_components(saves):
+    machine = diverse(110, 16)
+    reliability = math.exp(0.8 * optimize(machine).log_reliability)
+    saves(1.2, cheapest(machine, reliability), requirements, "MANY", math.inf)
+
+
 def test_choosing_the_multipliers_that_leave_the_fewest_patterns_to_list(saves):
     mix = constrained._best_mixture
 
@@ -91,19 +100,51 @@ def test_choosing_the_multipliers_that_leave_the_fewest_patterns_to_list(saves):
     saves(2, cheapest(cnc_machine(), 0.2, 0.05), constrained, "_best_mixture", for_the_bound)
 
 
-def limited_and_required():
-    return cheapest(cnc_machine(max_jobs=4, periods=12, period_length=2), 0.003)
+def no_shutdown(patterns, _):
+    return np.zeros_like(patterns.status)
 
 
-def test_stretching_the_move_of_all_prices_together(saves):
-    saves(2, limited_and_required(), tree, "STRETCH", 0.0)
+WITH_A_LIMIT = {
+    "dropping patterns by their charges": (1.4, tree, "narrowed", lambda patterns, *_: patterns),
+    "trying the likeliest pattern": (1.4, tree, "likeliest", no_shutdown),
+    "ending the tuning when it stalls": (2, tree, "PROGRESS", -math.inf),
+    "moving a limit's price less": (1.8, prices, "_crew_scales", lambda terms: terms.binds),
+    "moving prices with a shutdown": (1.15, tree, "_spread_prices", lambda prices, _: prices),
+    "sparing HiGHS": (1.15, tree.LimitSearch, "_is_worth_highs", lambda *_: True),
+    "planning first for most at stake": (
+        1.15, choice, "_most_at_stake_first", lambda terms, _: np.arange(len(terms.sizes)),
+    ),
+}  # fmt: skip
+WITH_A_REQUIREMENT_TOO = {
+    "stretching the move of all prices": (2, prices, "STRETCH", 0.0),
+    "moving a requirement's price more": (1.5, prices, "REQUIREMENT_SCALE", 0.1),
+    "raising that price until it is met": (2, tree, "RISES", (0,)),
+    "trying even spacings first": (1.5, tree, "evenly_spaced", no_shutdown),
+    "splitting on the total first": (1.7, pattern_sets, "NEARLY_WHOLE", 1),
+    "taking up spare room": (2, choice, "PASSES", (1.0,)),
+}
 
 
-def test_trying_even_spacings_first(saves):
-    def no_shutdown(every, count):
-        return np.zeros_like(every.status)
+@pytest.mark.parametrize("heuristic", WITH_A_LIMIT)
+def test_with_a_limit(heuristic, saves):
+    factor, *replacement = WITH_A_LIMIT[heuristic]
+    saves(factor, cheapest(cnc_machine(max_jobs=4)), *replacement)
 
-    saves(1.5, limited_and_required(), tree, "evenly_spaced", no_shutdown)
+
+@pytest.mark.parametrize("heuristic", WITH_A_REQUIREMENT_TOO)
+def test_with_a_limit_and_a_requirement(heuristic, saves):
+    factor, *replacement = WITH_A_REQUIREMENT_TOO[heuristic]
+    machine = cnc_machine(max_jobs=4, periods=12, period_length=2)
+    saves(factor, cheapest(machine, 0.003), *replacement)
+
+
+def test_leaving_out_maintenance_that_replacement_is_as_good_as(saves):
+    machine = cnc_machine(table_3().assign(age_kept=0.0), max_jobs=3, periods=10, period_length=2)
+
+    def most_reliable(clock):
+        return best_schedule(machine, np.eye(3)[1], Requirements.of(None, None, None), clock)
+
+    saves(1.2, most_reliable, terms, "_maintenance_is_useless", lambda *_: [])
 
 
 def test_trying_the_neighbours_of_the_incumbent_leaves_a_smaller_gap(monkeypatch):
@@ -137,19 +178,79 @@ def test_branching_on_jobs_when_they_must_be_packed(saves):
     saves(1.3, cheapest(machine), tree, "Effort", by_plan)
 
 
-@pytest.mark.parametrize(
-    ("factor", "replacement"),
-    [
-        (1.5, (cover, "within_reach", lambda problem, weights, corners, *_: corners)),
-        (1.4, (archive, "NOVELTY", 1.0)),
-        (1.2, (weighted_sums.WeightedSums, "_list_neighbours", lambda *_: lambda: None)),
-    ],
-    ids=["dropping boxes out of reach", "keeping spare points", "listing neighbours"],
-)
-def test_the_fronts_short_cuts(factor, replacement, saves, monkeypatch):
+@pytest.fixture
+def one_thread(monkeypatch):
     monkeypatch.setattr(workers, "threads_allowed", lambda: 1)  # two could lose a count
-    machine = cnc_machine(table_3()[:5], periods=12, period_length=2)
-    saves(factor, front(machine, 0.01), *replacement)
+
+
+def small_front(components=5, periods=12, tolerance=0.01):
+    machine = cnc_machine(table_3()[:components], periods=periods, period_length=24 / periods)
+    return front(machine, tolerance)
+
+
+ON_A_FRONT = {
+    "dropping boxes out of reach": (1.5, cover, "within_reach", lambda _, __, boxes, *___: boxes),
+    "keeping spare points": (1.4, archive, "NOVELTY", 1.0),
+    "listing neighbours": (1.2, WeightedSums, "_list_neighbours", lambda *_: lambda: None),
+    "leaving small gaps open": (1.1, weighted_sums, "CLOSE_ENOUGH", 0),
+}
+
+
+@pytest.mark.parametrize("heuristic", ON_A_FRONT)
+def test_the_fronts_short_cuts(heuristic, saves, one_thread):
+    factor, *replacement = ON_A_FRONT[heuristic]
+    saves(factor, small_front(), *replacement)
+
+
+def test_summing_with_coarse_weights(saves, one_thread):
+    saves(1.15, small_front(3, 8, 0.002), weighted_sums, "COARSE", True)
+
+
+def test_a_lone_component_needs_no_layers(saves, one_thread):
+    saves(2, small_front(1, 12, 0.005), cover, "_pay_with_each_action", lambda _: None)
+
+
+def test_skipping_the_finest_halvings(saves, one_thread):
+    saves(2, front(awkward_machine(1), 1e-9), cover, "LAST_HALVING", 0)
+
+
+ON_A_LARGE_FRONT = {
+    "less effort at a coarse tolerance": (1.3, weighted_sums, "FINE", 1),
+    "relaxing the shutdowns first": (1.05, WeightedSums, "_first_job", lambda *_: None),
+    "guessing the extremes at first": (1.05, cover, "ROUGH", math.inf),
+    "a first price of about the right size": (1.05, nonconvex, "FIRST_PRICE", math.inf),
+}
+
+
+@pytest.mark.parametrize("heuristic", ON_A_LARGE_FRONT)
+def test_a_front_that_is_cut_short_proves_more(heuristic, monkeypatch, one_thread):
+    factor, *replacement = ON_A_LARGE_FRONT[heuristic]
+    solve = front(diverse(20, 36), 0.01)
+    *_, proven = solve(StepLimit(Clock(None), 5_000_000))
+    monkeypatch.setattr(*replacement)
+    assert solve(StepLimit(Clock(None), 5_000_000))[-1] > factor * proven
+
+
+def test_a_huge_machine_starts_without_a_pattern(saves, monkeypatch, one_thread):
+    def start(clock):
+        problem = Problem(diverse(20, 36))
+        with workers.Workers(problem, clock) as pool:
+            cover.Cover(problem, pool)
+
+    monkeypatch.setattr(cover, "HUGE", 0)
+    saves(5, start, cover, "HUGE", math.inf)
+
+
+def test_screening_the_patterns_leaves_fewer_to_list(monkeypatch, one_thread):
+    solve = front(cnc_machine(periods=12, period_length=2, downtime_cost=3000), 0.01)
+    fill, listed = nonconvex.BoxGroup._fill, []
+    monkeypatch.setattr(nonconvex.BoxGroup, "_fill", lambda *given: listed.append(fill(*given)))
+    steps(solve)
+    screened = len(listed)
+    listed.clear()
+    monkeypatch.setattr(nonconvex, "next_to_enter", lambda *given: (given[3], True, 0))
+    steps(solve)
+    assert len(listed) > 3 * screened
 
 
 def test_planning_a_large_machine_with_few_labels(monkeypatch):
