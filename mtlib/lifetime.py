@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import special, stats
 
-from mtlib._solvers import quadrature
-from mtlib._solvers.quadrature import landmarks as landmarks
+from mtlib._solvers.lifetime import integral, parameters, tail_residual_life, weibull_parameters
+from mtlib._solvers.lifetime import landmarks as landmarks
 from mtlib.errors import InputError, number, one_of
 
 __all__ = ["distribution", "mean_residual_life", "truncated_mean", "truncated_variance"]
@@ -33,21 +33,6 @@ def distribution(name: str, shape: float, scale: float) -> Lifetime:
         raise InputError(f"distribution {name!r} has several shapes; use it from Python")
     shapes = [number("shape", shape, above=0)] if family.numargs else []
     return checked(family(*shapes, scale=number("scale", scale, above=0)))
-
-
-def parameters(life: Lifetime) -> dict[str, Any]:
-    """A frozen distribution's arguments by name."""
-    shapes = life.dist.shapes.replace(",", " ").split() if life.dist.shapes else []
-    given = dict(zip([*shapes, "loc", "scale"], life.args, strict=False))
-    return {"loc": 0.0, "scale": 1.0} | given | life.kwds
-
-
-def weibull_parameters(life: Lifetime) -> tuple[Floats, Floats] | None:
-    """The shape and scale of a Weibull that starts at zero. None for any other lifetime."""
-    given = parameters(life)
-    if life.dist.name != "weibull_min" or np.any(given["loc"]):
-        return None
-    return np.asarray(given["c"], float), np.asarray(given["scale"], float)
 
 
 def checked(life: Lifetime) -> Lifetime:
@@ -89,7 +74,7 @@ def truncated_mean(life: Lifetime, age: ArrayLike) -> Any:
         mean = scale * special.gamma(1 + 1 / shape) * special.gammainc(1 / shape, hazard)
         return np.where(hazard < 1e-17, age, mean)[()]
     never = np.isinf(age)
-    mean = quadrature.integral(life.sf, life, np.where(never, 0.0, age))
+    mean = integral(life.sf, life, np.where(never, 0.0, age))
     return (np.where(never, life.mean(), mean) if never.any() else mean)[()]
 
 
@@ -107,7 +92,7 @@ def truncated_variance(life: Lifetime, age: float) -> float:
         return 2 * (t - mean) * np.where(t < mean, -life.cdf(t), life.sf(t))
 
     with np.errstate(over="ignore"):
-        return float(quadrature.integral(spread, life, np.array([mean, age]))[1])
+        return float(integral(spread, life, np.array([mean, age]))[1])
 
 
 def mean_residual_life(life: Lifetime, age: ArrayLike) -> Any:
@@ -121,7 +106,7 @@ def mean_residual_life(life: Lifetime, age: ArrayLike) -> Any:
     def left(t: float) -> float:
         if life.sf(t) > 1e-4:
             return (mean - truncated_mean(life, t)) / life.sf(t)
-        return quadrature.tail_residual_life(life, t)
+        return tail_residual_life(life, t)
 
     with np.errstate(over="ignore", divide="ignore"):
         return np.vectorize(left, otypes=[float])(ages(age))[()]

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import fft, optimize, special
 
 from mtlib import lifetime
-from mtlib._solvers.quadrature import landmarks
+from mtlib._solvers.lifetime import landmarks, parameters, weibull_parameters
 from mtlib.errors import InputError
 from mtlib.lifetime import Floats, Lifetime
 from mtlib.replacement import cost_rate
@@ -38,13 +38,13 @@ def best_ages(life: Lifetime, planned: Floats, failed: Floats) -> tuple[Floats, 
     A Weibull's condition has at most one root. For other lifetimes it is scanned at 340
     quantiles, and each root is compared with running to failure.
     """
-    given = lifetime.parameters(lifetime.checked(life))
+    given = parameters(lifetime.checked(life))
     try:
         planned, failed, *values = np.broadcast_arrays(planned, failed, *given.values())
     except ValueError:
         raise InputError("the costs and the lifetime's parameters differ in length") from None
 
-    if weibull := lifetime.weibull_parameters(life):
+    if weibull := weibull_parameters(life):
         shape, scale = (np.broadcast_to(value, planned.shape) for value in weibull)
         age = np.full(planned.shape, np.inf)
         pays = (shape > 1) & (failed > planned)

@@ -15,7 +15,7 @@ import numpy as np
 from scipy import optimize
 
 from mtlib import lifetime
-from mtlib._solvers.quadrature import landmarks
+from mtlib._solvers.lifetime import landmarks
 from mtlib._solvers.spares.demand import MAX_LIVES_PER_LEAD_TIME
 from mtlib._solvers.spares.steps import ReorderSteps
 from mtlib.lifetime import Floats

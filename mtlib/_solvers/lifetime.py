@@ -1,4 +1,4 @@
-"""Integrals over a lifetime, a frozen SciPy distribution, that hold far into its tails."""
+"""The numerics behind `mtlib.lifetime`: its arguments, and integrals that hold in its tails."""
 
 from collections.abc import Callable
 from typing import Any
@@ -11,6 +11,21 @@ Floats = NDArray[np.float64]
 
 _NODES, _WEIGHTS = special.roots_sh_legendre(10)
 _TAILS = special.expit(np.arange(-34, 0, 0.2))  # probabilities from 2e-15 to a half
+
+
+def parameters(life: Any) -> dict[str, Any]:
+    """A frozen distribution's arguments by name."""
+    shapes = life.dist.shapes.replace(",", " ").split() if life.dist.shapes else []
+    given = dict(zip([*shapes, "loc", "scale"], life.args, strict=False))
+    return {"loc": 0.0, "scale": 1.0} | given | life.kwds
+
+
+def weibull_parameters(life: Any) -> tuple[Floats, Floats] | None:
+    """The shape and scale of a Weibull that starts at zero. None for any other lifetime."""
+    given = parameters(life)
+    if life.dist.name != "weibull_min" or np.any(given["loc"]):
+        return None
+    return np.asarray(given["c"], float), np.asarray(given["scale"], float)
 
 
 def landmarks(life: Any) -> Floats:
