@@ -10,9 +10,11 @@ from mtlib.result import Result
 
 __all__ = ["Priorities", "priorities", "ratio_matrix"]
 
-# Saaty's random index for 3 to 15 alternatives. Larger matrices use the last, which errs on the
-# side of calling them inconsistent.
+#: Saaty's random index for 3 to 15 alternatives. Larger matrices use the last, which errs on the
+#: side of calling them inconsistent.
 _RANDOM_INDEX = [0.52, 0.89, 1.11, 1.25, 1.35, 1.40, 1.45, 1.49, 1.52, 1.54, 1.56, 1.58, 1.59]
+#: Two entries are reciprocals if their product is this near to 1, so that 0.33 may stand for 1/3.
+_RECIPROCAL_SLACK = 0.02
 
 
 @dataclass(frozen=True)
@@ -50,11 +52,19 @@ def priorities(matrix: ArrayLike, method: str = "eigenvector") -> Priorities:
         raise InputError("a comparison matrix must be square")
     if not np.all(np.isfinite(a) & (a > 0)):
         raise InputError("every comparison must be a finite number above 0")
-    if (wrong := np.argwhere(np.abs(a * a.T - 1) > 0.02)).size:  # 0.33 may stand for 1/3
+    wrong = np.argwhere(np.abs(a * a.T - 1) > _RECIPROCAL_SLACK)
+    if wrong.size:
         i, j = wrong[0] + 1
         raise InputError(f"entries ({i}, {j}) and ({j}, {i}) of the matrix must be reciprocals")
     values, vectors = np.linalg.eig(a)
-    top, n = np.argmax(values.real), len(a)
+    top = np.argmax(values.real)
     weights = vectors[:, top].real if method == "eigenvector" else (a / a.sum(axis=0)).mean(axis=1)
-    ratio = (values[top].real - n) / (n - 1) / _RANDOM_INDEX[min(n, 15) - 3] if n > 2 else 0.0
-    return Priorities(weights / weights.sum(), max(0.0, round(float(ratio), 12)))
+    return Priorities(weights / weights.sum(), _consistency_ratio(values[top].real, len(a)))
+
+
+def _consistency_ratio(eigenvalue: float, n: int) -> float:
+    """The consistency index (λ_max − n) / (n − 1), as a share of that of random comparisons."""
+    if n < 3:
+        return 0.0
+    ratio = (eigenvalue - n) / (n - 1) / _RANDOM_INDEX[min(n, 15) - 3]
+    return max(0.0, round(float(ratio), 12))  # so that a consistent matrix gives exactly 0

@@ -16,6 +16,12 @@ Lifetime = Any  # a frozen continuous distribution of scipy.stats
 Floats = NDArray[np.float64]
 
 _ALIASES = {"weibull": "weibull_min", "exponential": "expon", "lognormal": "lognorm"}
+#: A life may be negative with this chance, so that a normal one far above zero can be used.
+_NEGLIGIBLE_NEGATIVE = 1e-4
+#: Below this cumulative hazard, a mean time in service equals the age to every digit.
+_NO_HAZARD = 1e-17
+#: Below this chance of survival, a difference of two means has lost too many digits.
+_FAR_TAIL = 1e-4
 
 
 def distribution(name: str, shape: float, scale: float) -> Lifetime:
@@ -26,7 +32,7 @@ def distribution(name: str, shape: float, scale: float) -> Lifetime:
     >>> float(distribution("exponential", shape=1, scale=0.5).mean())
     0.5
     """
-    known = [n for n, d in vars(stats).items() if isinstance(d, stats.rv_continuous)]
+    known = [key for key, value in vars(stats).items() if isinstance(value, stats.rv_continuous)]
     name = one_of("distribution", name.strip().lower(), [*_ALIASES, *known])
     family = getattr(stats, _ALIASES.get(name, name))
     if family.numargs > 1:
@@ -47,12 +53,12 @@ def checked(life: Lifetime) -> Lifetime:
     finite = all(np.all(np.isfinite(value)) for value in parameters(life).values())
     if not finite or np.any(np.isnan(start)):
         raise InputError(f"the {life.dist.name} lifetime has an invalid shape or scale")
-    if np.any(start < 0) and np.any(life.cdf(0) > 1e-4):
+    if np.any(start < 0) and np.any(life.cdf(0) > _NEGLIGIBLE_NEGATIVE):
         raise InputError(f"this {life.dist.name} distribution gives negative lifetimes")
     return life
 
 
-def ages(age: ArrayLike) -> Floats:
+def _ages(age: ArrayLike) -> Floats:
     """Ages as an array, if none is negative. Infinity means never."""
     array = np.asarray(age, float)
     if not np.all(array >= 0):
@@ -63,19 +69,23 @@ def ages(age: ArrayLike) -> Floats:
 def truncated_mean(life: Lifetime, age: ArrayLike) -> Any:
     """Mean time in service of a unit replaced at `age` or at failure: μ_T, Lim & Park's Eq. (2).
 
+    It is the integral of the chance of survival up to that age. A Weibull's has a closed form.
+
     >>> round(float(truncated_mean(stats.expon(), 1.0)), 4)
     0.6321
     """
-    age = ages(age)
+    age = _ages(age)
     if weibull := weibull_parameters(checked(life)):
         shape, scale = weibull
         with np.errstate(over="ignore"):
             hazard = (age / scale) ** shape
         mean = scale * special.gamma(1 + 1 / shape) * special.gammainc(1 / shape, hazard)
-        return np.where(hazard < 1e-17, age, mean)[()]
+        return np.where(hazard < _NO_HAZARD, age, mean)[()]  # [()] makes one age give one number
     never = np.isinf(age)
     mean = integral(life.sf, life, np.where(never, 0.0, age))
-    return (np.where(never, life.mean(), mean) if never.any() else mean)[()]
+    if never.any():
+        mean = np.where(never, life.mean(), mean)
+    return mean[()]
 
 
 def truncated_variance(life: Lifetime, age: float) -> float:
@@ -104,9 +114,9 @@ def mean_residual_life(life: Lifetime, age: ArrayLike) -> Any:
     mean = checked(life).mean()
 
     def left(t: float) -> float:
-        if life.sf(t) > 1e-4:
+        if life.sf(t) > _FAR_TAIL:
             return (mean - truncated_mean(life, t)) / life.sf(t)
         return tail_residual_life(life, t)
 
     with np.errstate(over="ignore", divide="ignore"):
-        return np.vectorize(left, otypes=[float])(ages(age))[()]
+        return np.vectorize(left, otypes=[float])(_ages(age))[()]

@@ -26,19 +26,21 @@ class AgePolicy(Result):
 
 
 def _amounts(name: str, value: ArrayLike, *, positive: bool = False) -> Floats:
+    """Costs or times as an array, if none is negative."""
     try:
         array = np.asarray(value, float)
     except (TypeError, ValueError):
         raise InputError(f"{name} must be a number or an array of numbers") from None
-    if not np.all(np.isfinite(array) & (array > 0 if positive else array >= 0)):
-        raise InputError(f"{name} must be finite and {'above' if positive else 'at least'} 0")
+    allowed, bound = (array > 0, "above 0") if positive else (array >= 0, "at least 0")
+    if not np.all(np.isfinite(array) & allowed):
+        raise InputError(f"{name} must be finite and {bound}")
     return array
 
 
 def _per_cycle(
     life: Lifetime, age: ArrayLike, kind: str, planned: ArrayLike, failed: ArrayLike
 ) -> Any:
-    """The mean cost or time of the replacement that ends a cycle."""
+    """The mean cost or time, as `kind` says, of the replacement that ends a cycle."""
     planned, failed = _amounts(f"preventive_{kind}", planned), _amounts(f"failure_{kind}", failed)
     with np.errstate(over="ignore"):
         return planned + (failed - planned) * life.cdf(age)

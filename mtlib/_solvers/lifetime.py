@@ -9,8 +9,12 @@ from scipy import integrate, special
 
 Floats = NDArray[np.float64]
 
+#: The chances of the landmarks: from 2e-15, near the least that 1 − p can hold, to a half.
+_TAILS = special.expit(np.arange(-34, 0, 0.2))
+#: Gauss's rule from 0 to 1. A life is so smooth between two landmarks that ten points are ample.
 _NODES, _WEIGHTS = special.roots_sh_legendre(10)
-_TAILS = special.expit(np.arange(-34, 0, 0.2))  # probabilities from 2e-15 to a half
+#: The panels that are summed at one go. Ctrl-C is heard between such blocks.
+_BLOCK = 10_000
 
 
 def parameters(life: Any) -> dict[str, Any]:
@@ -40,7 +44,7 @@ def integral(function: Callable[[Floats], Floats], life: Any, age: Floats) -> Fl
     knots = knots[knots <= age.max(initial=0.0)]
     widths = np.diff(knots)
     nodes = knots[:-1, None] + widths[:, None] * _NODES
-    blocks = np.array_split(nodes, 1 + widths.size // 10_000)  # Ctrl-C is heard between blocks
+    blocks = np.array_split(nodes, 1 + widths.size // _BLOCK)
     panels = np.concatenate([function(block) @ _WEIGHTS for block in blocks]) * widths
     return np.concatenate([[0.0], np.cumsum(panels)])[np.searchsorted(knots, age)]
 
