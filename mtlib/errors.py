@@ -64,9 +64,3 @@ def one_of(kind: str, value: object, choices: Collection[str]) -> str:
     nearest = get_close_matches(str(value).lower(), list(choices), n=1, cutoff=ALIKE)
     advice = f"did you mean {nearest[0]!r}?" if nearest else f"choose from {', '.join(choices)}"
     raise InputError(f"unknown {kind} {value!r}: {advice}")
-
-
-def check_stock_costs(order_cost: float, holding_cost: float) -> None:
-    """Raise if the costs leave no best order quantity."""
-    if order_cost and not holding_cost:
-        raise InputError("holding_cost must be above 0: with free storage no order is large enough")

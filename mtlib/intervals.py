@@ -15,9 +15,10 @@ import numpy as np
 import pandas as pd
 
 from mtlib import ahp, goals, lifetime, replacement, spares
-from mtlib.errors import InfeasibleError, InputError, check_stock_costs, number, whole_number
+from mtlib.errors import InfeasibleError, InputError, number, whole_number
 from mtlib.lifetime import Lifetime
 from mtlib.result import Result, readable
+from mtlib.spares import ROUNDING
 
 __all__ = [
     "Aims",
@@ -34,9 +35,14 @@ __all__ = [
 CRITERIA = {"cost_rate": False, "availability": True, "residual_life": False, "reliability": True}
 GOALS = (*CRITERIA, "score", "inventory_cost")
 LEVELS = ("limits", "joint", "criteria")
+#: The tables that compare the intervals grow with the square of their number.
 MAX_INTERVALS = 500
 #: Penalties this close, as a share, are equal, so that rounding in another unit decides nothing.
 TIE = 1e-9
+#: An order quantity is capped here, so that it fits a 64-bit integer.
+_LARGEST_ORDER = 1e18
+#: A reliability can underflow to 0. A merit is kept above this share, so that it has ratios.
+_LEAST_MERIT = 1e-100
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -56,9 +62,9 @@ class Supply:
 
     def __post_init__(self) -> None:
         for name, value in vars(self).items():
-            number(name, value, **{"above" if name == "horizon" else "at_least": 0})
+            number(name, value, above=0 if name == "horizon" else None, at_least=0)
         whole_number("fleet_size", self.fleet_size, at_least=1)
-        check_stock_costs(self.order_cost, self.holding_cost)
+        spares.check_stock_costs(self.order_cost, self.holding_cost)
 
     @property
     def unit_time(self) -> float:
@@ -72,7 +78,7 @@ class Supply:
 
     def least_quantity(self, interval: float) -> int:
         """The smallest order that covers the horizon's planned replacements, Eq. (15)."""
-        return math.ceil(self.unit_time / interval * (1 - 1e-12))
+        return math.ceil(self.unit_time / interval * (1 - ROUNDING))
 
     def purchase_cost(self, cycle_length: float) -> float:
         """The price of the parts that the horizon uses, Eq. (13)."""
@@ -80,7 +86,7 @@ class Supply:
 
     def affords(self, cycle_length: Any) -> Any:
         """Whether the parts are within the budget. It takes an array too."""
-        return self.purchase_cost(cycle_length) <= self.budget * (1 + 1e-12)
+        return self.purchase_cost(cycle_length) <= self.budget * (1 + ROUNDING)
 
     def economic_quantity(self, cycle_length: float) -> int:
         """The smallest order of least inventory cost: Q (Q + 1) ≥ 2 × demand × c_o / c_h."""
@@ -99,7 +105,7 @@ class Supply:
         half = cost / self.holding_cost  # half the sum of the roots of a quadratic in Q
         product = 2 * self.unit_time / cycle_length * self.order_cost / self.holding_cost
         root = half * (1 + math.sqrt(max(0, 1 - product / half / half)))
-        return math.floor(min(root * (1 + 1e-12), 1e18))
+        return math.floor(min(root * (1 + ROUNDING), _LARGEST_ORDER))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -123,7 +129,8 @@ class Aims:
     def __post_init__(self) -> None:
         if sorted(self.priorities) != sorted(LEVELS):
             raise InputError(f"priorities must name each of {', '.join(LEVELS)} once")
-        if len([number("a goal's weight", w, at_least=0) for w in self.weights]) != 6:
+        weights = [number("a goal's weight", weight, at_least=0) for weight in self.weights]
+        if len(weights) != len(GOALS):
             raise InputError("the goals need six weights")
         for name in GOALS:
             number(f"the goal for {name}", getattr(self, name))
@@ -186,16 +193,18 @@ def screen(table: pd.DataFrame, **bounds: float | None) -> pd.DataFrame:
     """
     for name, more in CRITERIA.items():
         key = f"{'min' if more else 'max'}_{name}"
-        if (bound := bounds.pop(key, None)) is not None:
-            within = table[name] >= bound if more else table[name] <= bound
-            within |= np.isclose(table[name], bound, rtol=1e-12, atol=0)
-            if not within.any():
-                best = table[name].max() if more else table[name].min()
-                raise InfeasibleError(
-                    f"no interval meets {key} = {readable(bound)}; "
-                    f"the best of those still listed reaches {readable(best)}"
-                )
-            table = table[within]
+        bound = bounds.pop(key, None)
+        if bound is None:
+            continue
+        within = table[name] >= bound if more else table[name] <= bound
+        within |= np.isclose(table[name], bound, rtol=ROUNDING, atol=0)
+        if not within.any():
+            best = table[name].max() if more else table[name].min()
+            raise InfeasibleError(
+                f"no interval meets {key} = {readable(bound)}; "
+                f"the best of those still listed reaches {readable(best)}"
+            )
+        table = table[within]
     if bounds:
         raise InputError(f"unknown bound {next(iter(bounds))!r}")
     return table
@@ -204,7 +213,7 @@ def screen(table: pd.DataFrame, **bounds: float | None) -> pd.DataFrame:
 def _merits(table: pd.DataFrame, criterion: str) -> pd.Series:
     """A criterion turned so that more is better."""
     values = table[criterion] / (table[criterion].max() or 1)
-    values = np.maximum(values, 1e-100)  # a reliability can underflow to 0
+    values = np.maximum(values, _LEAST_MERIT)
     return values if CRITERIA[criterion] else 1 / values
 
 
@@ -230,37 +239,45 @@ def scores(table: pd.DataFrame, weights: Sequence[float] = (1, 1, 1, 1)) -> pd.D
 def goal_levels(
     table: pd.DataFrame, supply: Supply, aims: Aims, pairs: Sequence[tuple[float, int]]
 ) -> dict[str, list[goals.Goal]]:
-    """Each level's goals, free of units. An expression is an array, with a value for each pair."""
+    """Each level's goals. An expression is an array, with a value for each pair of interval and Q.
+
+    The last level, ``"ties"``, is not the paper's. It prefers the lesser inventory cost.
+    """
     cycles = table["cycle_length"].to_dict()
     rows = table.loc[[t for t, _ in pairs]]
+    weights = dict(zip(GOALS, aims.weights, strict=True))
 
-    def goal(values: Any, target: float, side: str, weight: float, worst: float) -> goals.Goal:
-        size = target if target > 0 else worst or 1
-        return goals.Goal(np.asarray(values) / size, max(target, 0) / size, **{side: weight})
-
-    def of_interval(name: str, side: str) -> goals.Goal:
-        weight = aims.weights[GOALS.index(name)]
-        return goal(rows[name], getattr(aims, name), side, weight, table[name].abs().max())
+    def of_interval(name: str, bad_side: str) -> goals.Goal:
+        worst = table[name].abs().max()
+        return _goal(rows[name], getattr(aims, name), worst, **{bad_side: weights[name]})
 
     purchases = [supply.purchase_cost(cycles[t]) for t, _ in pairs]
+    cover = [q * t for t, q in pairs]
     inventory = [supply.inventory_cost(cycles[t], q) for t, q in pairs]
     dearest = max(
-        supply.inventory_cost(c, supply.covering_quantity(t, c)) for t, c in cycles.items()
+        supply.inventory_cost(cycle, supply.covering_quantity(t, cycle))
+        for t, cycle in cycles.items()
     )
     return {
         "limits": [
-            goal(purchases, supply.budget, "over", 1, max(purchases)),  # Eq. (24)
-            goal([q * t for t, q in pairs], supply.unit_time, "under", 1, 0),  # Eq. (26)
+            _goal(purchases, supply.budget, max(purchases), over=1),  # Eq. (24)
+            _goal(cover, supply.unit_time, under=1),  # Eq. (26)
         ],
-        "joint": [
-            of_interval("score", "under"),  # Eq. (22)
-            goal(inventory, aims.inventory_cost, "over", aims.weights[5], dearest),  # Eq. (23)
+        "joint": [  # Eqs. (22) and (23)
+            of_interval("score", "under"),
+            _goal(inventory, aims.inventory_cost, dearest, over=weights["inventory_cost"]),
         ],
         "criteria": [  # Eqs. (18)–(21)
             of_interval(name, "under" if more else "over") for name, more in CRITERIA.items()
         ],
-        "ties": [goal(inventory, 0, "over", 1, min(inventory))],
+        "ties": [_goal(inventory, 0, min(inventory), over=1)],
     }
+
+
+def _goal(values: Any, target: float, size: float = 0, **weight: float) -> goals.Goal:
+    """A goal without units: in shares of its target if that is above 0, and else of `size`."""
+    unit = target if target > 0 else size or 1
+    return goals.Goal(np.asarray(values) / unit, max(target, 0) / unit, **weight)
 
 
 def programme(
@@ -284,8 +301,9 @@ def evaluate(
 
 
 def _check_budget(table: pd.DataFrame, supply: Supply) -> None:
-    if not supply.affords(longest := table["cycle_length"].max()):
-        fleet = f" for a fleet_size of {supply.fleet_size:,}" * (supply.fleet_size > 1)
+    longest = table["cycle_length"].max()
+    if not supply.affords(longest):
+        fleet = f" for a fleet_size of {supply.fleet_size:,}" if supply.fleet_size > 1 else ""
         raise InfeasibleError(
             f"budget {readable(supply.budget)} cannot be met{fleet}: the interval that uses the "
             f"fewest parts needs {readable(supply.purchase_cost(longest), 8)}"

@@ -7,7 +7,6 @@ paper has N = 1, and the equations' numbers are its own.
 
 import math
 from dataclasses import dataclass, field, replace
-from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -15,9 +14,8 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from mtlib import lifetime, replacement
-from mtlib._solvers.spares.demand import LeadTimeDemand
-from mtlib._solvers.spares.steps import ReorderSteps
-from mtlib.errors import InputError, check_stock_costs, number, whole_number
+from mtlib._solvers.spares.demand import LeadTimeDemand, recent_demand
+from mtlib.errors import InputError, number, whole_number
 from mtlib.lifetime import Lifetime
 from mtlib.result import Result
 
@@ -34,6 +32,12 @@ __all__ = [
 
 #: Beyond this, the convolution's rounding error could reach the service level's fourth decimal.
 MAX_FLEET_SIZE = 1_000_000
+#: Nearer to 1 than this, a service level could not be told from the convolution's error.
+MAX_SERVICE_LEVEL = 0.999999
+#: A limit that is missed by this share is met but for rounding, so no unit of time decides a tie.
+ROUNDING = 1e-12
+#: `lead_time_demand` lists only the numbers that are likelier than this.
+_LEAST_LISTED = 1e-9
 
 
 @dataclass(frozen=True)
@@ -99,13 +103,19 @@ def cost_rate(
     return _fleet(fleet_size) * replacing + holding
 
 
+def check_stock_costs(order_cost: float, holding_cost: float) -> None:
+    """Raise if the costs leave no best order quantity."""
+    if order_cost and not holding_cost:
+        raise InputError("holding_cost must be above 0: with free storage no order is large enough")
+
+
 def best_quantity(
     mean_life: ArrayLike, order_cost: float, holding_cost: float, fleet_size: int = 1
 ) -> Any:
     """Eq. (7) for whole numbers: the least Q with Q (Q + 1) ≥ 2 N c_o / (c_h μ_T)."""
     ratio = order_cost / holding_cost if order_cost else 0.0
     square = 2 * fleet_size * ratio / np.asarray(mean_life)
-    return np.maximum(1, np.ceil(np.sqrt(0.25 + square * (1 - 1e-12)) - 0.5))
+    return np.maximum(1, np.ceil(np.sqrt(0.25 + square * (1 - ROUNDING)) - 0.5))
 
 
 def safety_stock(
@@ -129,15 +139,11 @@ def safety_stock(
     return np.maximum(np.asarray(reorder_point) - (_fleet(fleet_size) - 1) - fleet_size * lives, 0)
 
 
-# The reorder point and its service level come from one convolution, which is kept for a while.
-_recent_demand = lru_cache(maxsize=4)(LeadTimeDemand)
-
-
 def _demand(life: Lifetime, age: float, lead_time: float, fleet_size: int) -> LeadTimeDemand:
     """The replacements in a lead time, once the arguments are checked."""
     age = age if age == math.inf else number("age", age, above=0)
     wait = number("lead_time", lead_time, at_least=0)
-    return _recent_demand(life, age, wait, _fleet(fleet_size))
+    return recent_demand(life, age, wait, _fleet(fleet_size))
 
 
 def lead_time_demand(
@@ -156,7 +162,7 @@ def lead_time_demand(
     """
     first, chances = _demand(life, age, lead_time, fleet_size).distribution
     counts = pd.RangeIndex(first, first + chances.size, name="replacements")
-    return pd.Series(chances, counts, name="chance")[chances > 1e-9]
+    return pd.Series(chances, counts, name="chance")[chances > _LEAST_LISTED]
 
 
 def achieved_service(
@@ -183,22 +189,8 @@ def reorder_point(
 
     It is N − 1 when delivery is immediate: order as a unit comes out and the shelf is empty.
     """
-    level = number("service_level", service_level, above=0, at_most=0.999999)
+    level = number("service_level", service_level, above=0, at_most=MAX_SERVICE_LEVEL)
     return _demand(life, age, lead_time, fleet_size).least_point(level)
-
-
-def shortest_age(
-    life: Lifetime,
-    reorder_point: int,
-    near: float,
-    *,
-    lead_time: float,
-    service_level: float,
-    fleet_size: int = 1,
-) -> float:
-    """The least age at which a reorder point meets the level, sought from `near`; inf if none."""
-    steps = ReorderSteps(life, lead_time, service_level, fleet_size)
-    return steps.shortest_age(reorder_point, near)
 
 
 def evaluate(
@@ -266,6 +258,7 @@ def optimal_policy(
     """
     from mtlib._solvers.spares.alternation import cheapest_age
     from mtlib._solvers.spares.joint import JointSearch
+    from mtlib._solvers.spares.steps import ReorderSteps
 
     costs = {
         "preventive_cost": number("preventive_cost", preventive_cost, above=0),
@@ -286,3 +279,19 @@ def optimal_policy(
     quantity = int(best_quantity(lifetime.truncated_mean(life, age), order_cost, holding_cost, n))
     policy = evaluate(life, age, quantity, point, **costs, lead_time=lead_time, fleet_size=n)
     return replace(policy, gap=gap)
+
+
+def shortest_age(
+    life: Lifetime,
+    reorder_point: int,
+    near: float,
+    *,
+    lead_time: float,
+    service_level: float,
+    fleet_size: int = 1,
+) -> float:
+    """The least age at which a reorder point meets the level, sought from `near`; inf if none."""
+    from mtlib._solvers.spares.steps import ReorderSteps
+
+    steps = ReorderSteps(life, lead_time, service_level, fleet_size)
+    return steps.shortest_age(reorder_point, near)

@@ -13,7 +13,9 @@ import pandas as pd
 from mtlib import goals
 from mtlib.errors import InputError
 from mtlib.intervals import TIE, Aims, Supply, goal_levels
+from mtlib.spares import ROUNDING
 
+#: The most binaries in the Pyomo model, which is only meant for checking.
 MAX_PAIRS = 100_000
 
 
@@ -28,7 +30,7 @@ def best_pair(
     for penalty in penalties:
         left = left[penalty[left] <= penalty[left].min() * (1 + TIE)]
     interval, quantity = pairs[left[0]]
-    reached = tuple(float(penalty[left[0]]) for penalty in penalties[:3])
+    reached = tuple(float(penalty[left[0]]) for penalty in penalties[:-1])
     return interval, quantity, reached
 
 
@@ -49,7 +51,7 @@ def _contenders(table: pd.DataFrame, supply: Supply, aims: Aims) -> list[tuple[f
 def _penalties(level: Sequence[goals.Goal]) -> np.ndarray:
     """A level's penalty for each pair."""
     excess = np.array([goal.expression - goal.target for goal in level])
-    excess[abs(excess) < 1e-12] = 0  # a goal that is met but for rounding
+    excess[abs(excess) < ROUNDING] = 0  # a goal that is met but for rounding
     under, over = np.array([(goal.under, goal.over) for goal in level]).T
     return under @ np.maximum(-excess, 0) + over @ np.maximum(excess, 0)
 
@@ -64,7 +66,7 @@ def pyomo_model(
         t: range(supply.economic_quantity(cycle), supply.covering_quantity(t, cycle) + 1)
         for t, cycle in table["cycle_length"].items()
     }
-    if aims.priorities[0] == "limits":
+    if aims.priorities[0] == "limits":  # only an order that covers the horizon can be best
         options = {t: quantities[-1:] for t, quantities in options.items()}
     if sum(map(len, options.values())) > MAX_PAIRS:
         raise InputError(f"there are over {MAX_PAIRS:,} pairs of interval and order quantity")

@@ -8,7 +8,8 @@ mean of max(L − Y_k, 0). So both counts follow from the sums of lives.
 import math
 from bisect import bisect_left
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
+from typing import NamedTuple
 
 import numpy as np
 from scipy import fft
@@ -21,6 +22,26 @@ from mtlib.lifetime import Floats, Lifetime
 NEGLIGIBLE = 1e-10
 #: More lives than this in one lead time is taken for a slip in the unit of time.
 MAX_LIVES_PER_LEAD_TIME = 10_000
+#: A life is taken to end at the age that it survives with this chance.
+END_OF_LIFE = 1e-15
+#: Planned lives that fall short of the lead time by this share reach it but for rounding.
+_ROUNDING = 1e-12
+#: A lattice has this many steps in the lead time, or in the spread of a life, whichever is finer.
+#: The last figure is the most in the lead time, which bounds the work.
+_STEPS_IN_LEAD_TIME, _STEPS_IN_SPREAD, _MOST_STEPS = 4096, 128, 2**20
+#: A sum of lives stays within this many standard deviations of its mean, plus this many of the
+#: longest life, but for a chance of about 1e-13.
+_REACH_IN_DEVIATIONS, _REACH_IN_LIVES = 8, 20
+#: The log by which the last needed term is damped, and how many times as long the transform is.
+#: What wraps round is then exp(−28), or 1e-12, of its size.
+_DAMPING, _PADDING = 7, 4
+
+
+class Shortfall(NamedTuple):
+    """The chance that the sum of k lives falls short of the lead time, and G_k."""
+
+    chance: float
+    mean: float
 
 
 @dataclass(frozen=True)
@@ -57,7 +78,7 @@ class LeadTimeDemand:
         if spares < 0:
             return 0.0
         if self.fleet_size == 1:  # one sum of lives is enough, and is quicker than them all
-            return 1 - self._shortfall(point)[0]
+            return 1 - self._shortfall(point).chance
         first, chances = self.distribution
         return min(1.0, float(chances[: max(0, spares + 1 - first)].sum()))
 
@@ -65,6 +86,7 @@ class LeadTimeDemand:
         """The least reorder point whose service meets a level."""
         self._check_size()
         mean, low = self.fleet_size * self.lives, self.fleet_size - 1
+        # Go up from the mean demand, in steps that start at a quarter of a Poisson's deviation.
         high, step = low + math.ceil(mean), 1 + math.isqrt(int(mean)) // 4
         while self.service(high) < level:
             low, high, step = high + 1, high + step, 2 * step
@@ -78,54 +100,60 @@ class LeadTimeDemand:
         self._check_size()
         fewest = most = int(self.lives)
         sums = {most: self._shortfall(most)}
-        while sums[fewest][0] < 1 - NEGLIGIBLE:
+        while sums[fewest].chance < 1 - NEGLIGIBLE:
             fewest -= 1
             sums[fewest] = self._shortfall(fewest)
-        while sums[most][0] > NEGLIGIBLE:
+        while sums[most].chance > NEGLIGIBLE:
             most += 1
             sums[most] = self._shortfall(most)
-        short, by = np.array([sums[k] for k in range(fewest, most + 1)]).T
-        new, running = _chances(short[1:]), _chances(-np.diff(by) / self.mean_life)
-        if not (others := self.fleet_size - 1):
+        chances, means = np.array([sums[k] for k in range(fewest, most + 1)]).T
+        new, running = _chances(chances[1:]), _chances(-np.diff(means) / self.mean_life)
+        others = self.fleet_size - 1
+        if not others:
             return fewest, new
         first, total = _sum_of(others, running, others * (running.size - 1) + 1)
         return self.fleet_size * fewest + first, np.maximum(np.convolve(new, total), 0)
 
-    def _shortfall(self, lives: int) -> tuple[float, float]:
-        """The chance that some lives fall short of the lead time, and G, their mean shortfall."""
+    def _shortfall(self, lives: int) -> Shortfall:
         life, age, wait = self.life, self.age, self.lead_time
-        if lives == 0 or lives * age < wait * (1 - 1e-12):
-            return 1.0, wait - lives * self.mean_life
+        if lives == 0 or lives * age < wait * (1 - _ROUNDING):
+            return Shortfall(1.0, wait - lives * self.mean_life)
         if lives == 1:
             with np.errstate(over="ignore"):
-                return float(life.cdf(wait)), wait - lifetime.truncated_mean(life, wait)
+                return Shortfall(float(life.cdf(wait)), wait - lifetime.truncated_mean(life, wait))
         step, mass, atom = self._lattice
         first, total = _sum_of(lives, mass, int(wait / step) + 3)
         points = first + np.arange(total.size)
-        by = float(total @ np.maximum(wait - step * points, 0))
-        if 0 <= (last := lives * age / step - first) + 0.5 < total.size:
-            total[round(last)] -= atom**lives  # no unit fails, and that is not short of L
-        return float(np.clip(np.interp(wait / step, points + 0.5, np.cumsum(total)), 0, 1)), by
+        mean = float(total @ np.maximum(wait - step * points, 0))
+        # If no unit fails, the sum is not short. Interpolation must not spread that chance below L.
+        all_planned = lives * age / step - first
+        if 0 <= all_planned + 0.5 < total.size:
+            total[round(all_planned)] -= atom**lives
+        chance = np.interp(wait / step, points + 0.5, np.cumsum(total))
+        return Shortfall(float(np.clip(chance, 0, 1)), mean)
 
     @cached_property
     def _lattice(self) -> tuple[float, Floats, float]:
         """One life on a lattice that keeps its mean: the step, each point's chance, and the atom.
 
-        The atom is the chance of reaching the replacement age, which is one of the points. The
-        step resolves both the lead time and the life's spread, with a million points at most.
+        The atom is the chance of reaching the replacement age, which is one of the points.
         """
         life, age, wait = self.life, self.age, self.lead_time
-        lower, upper, end = life.isf([0.75, 0.25, 1e-15])
+        lower, upper, end = life.isf([0.75, 0.25, END_OF_LIFE])
         longest = min(age, wait, end)
         deviation = lifetime.truncated_variance(life, longest) ** 0.5
         spread = max(min(self.mean_life, upper - lower), deviation)
-        step = max(min(wait / 4096, spread / 128), wait / 2**20)
-        if age < 2 * wait:
+        step = max(min(wait / _STEPS_IN_LEAD_TIME, spread / _STEPS_IN_SPREAD), wait / _MOST_STEPS)
+        if age < 2 * wait:  # a later age is off the lattice, and so need not be one of its points
             step = age / math.ceil(age / step)
         grid = step * np.arange(int(longest / step) + 4)
         beyond = np.diff(lifetime.truncated_mean(life, np.minimum(grid, age))) / step
         with np.errstate(over="ignore"):
             return step, -np.diff(beyond, prepend=1.0), float(life.sf(age))
+
+
+#: A reorder point and its service level come from one convolution, so the last few are kept.
+recent_demand = lru_cache(maxsize=4)(LeadTimeDemand)
 
 
 def _chances(at_least: Floats) -> Floats:
@@ -141,10 +169,11 @@ def _sum_of(n: int, mass: Floats, needed: int) -> tuple[int, Floats]:
     """
     points = np.arange(mass.size)
     centre = float(points @ mass)
-    reach = int(8 * math.sqrt(n * abs((points - centre) ** 2 @ mass)) + 20 * mass.size)
+    deviation = math.sqrt(n * abs((points - centre) ** 2 @ mass))
+    reach = int(_REACH_IN_DEVIATIONS * deviation + _REACH_IN_LIVES * mass.size)
     if reach < 2 * needed:
         first, size = round(n * centre) - reach, fft.next_fast_len(2 * reach, real=True)
         return first, np.roll(fft.irfft(fft.rfft(mass, size) ** n, size), -first)
-    damping = np.exp(-7 * np.arange(needed) / needed)
-    size = fft.next_fast_len(4 * needed, real=True)
+    damping = np.exp(-_DAMPING * np.arange(needed) / needed)
+    size = fft.next_fast_len(_PADDING * needed, real=True)
     return 0, fft.irfft(fft.rfft(mass * damping[: mass.size], size) ** n, size)[:needed] / damping

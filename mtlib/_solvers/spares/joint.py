@@ -16,6 +16,7 @@ from scipy import optimize
 
 from mtlib import lifetime
 from mtlib._solvers.lifetime import landmarks
+from mtlib._solvers.spares.alternation import LEAST_SAVING
 from mtlib._solvers.spares.demand import MAX_LIVES_PER_LEAD_TIME
 from mtlib._solvers.spares.steps import ReorderSteps
 from mtlib.lifetime import Floats
@@ -23,13 +24,15 @@ from mtlib.spares import best_quantity
 
 #: The gap at which the search stops.
 TOLERANCE = 1e-6
-# It also stops at either of these limits, which take some seconds to reach.
+#: It also stops at either of these limits, which take some seconds to reach.
 _MOST_AGES, _MOST_WORK = 50_000, 1000
+#: The last search is asked for the age to this share, so that only rounding limits it.
+_AGE_TOLERANCE = 1e-10
 
 
 @dataclass
 class JointSearch:
-    """One search."""
+    """The costs of one search, and what it has learnt of the reorder points."""
 
     steps: ReorderSteps
     preventive_cost: float
@@ -51,7 +54,8 @@ class JointSearch:
             # The last range has no end, so it is split at about four times its start.
             middles = np.minimum((ages[:-1] + ages[1:]) / 2, 4 * ages[:-1] + ages[1] / 2)
             if not self._learn(float(middles[np.argmin(bounds)]), costs.min()):
-                if not (halves := np.setdiff1d(middles[promising], ages)).size:
+                halves = np.setdiff1d(middles[promising], ages)
+                if not halves.size:
                     break
                 ages = np.union1d(ages, halves)
         age = self._polish(ages, costs)
@@ -79,6 +83,7 @@ class JointSearch:
             quantity = best_quantity(mean[1:], self.order_cost, self.holding_cost, fleet)
 
             def rate(job: Floats, safety: Floats) -> Floats:
+                """Eq. (5) at each range's end, with the holding of safety stock."""
                 replacing = fleet * (self.order_cost / quantity + job) / mean[1:]
                 return replacing + self.holding_cost * ((quantity - 1) / 2 + np.maximum(safety, 0))
 
@@ -90,7 +95,7 @@ class JointSearch:
 
     def _polish(self, ages: Floats, costs: Floats) -> float:
         """The best age on the incumbent's step, near its own. Running to failure wins a tie."""
-        if costs[-1] <= costs.min() * (1 + 1e-9):
+        if costs[-1] <= costs.min() * (1 + LEAST_SAVING):
             return math.inf
         i = int(np.argmin(costs)) + 1
         best, point = float(ages[i]), self.steps.enough(ages[i])
@@ -100,6 +105,6 @@ class JointSearch:
         found = optimize.minimize_scalar(
             lambda x: self._cost_at(x * best, point),
             bounds=(max(ages[i - 1], start) / best, min(ages[i + 1] / best, 2)),
-            options={"xatol": 1e-10},
+            options={"xatol": _AGE_TOLERANCE},
         )
         return min(start, best, float(found.x * best), key=lambda age: self._cost_at(age, point))

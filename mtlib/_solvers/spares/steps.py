@@ -11,8 +11,13 @@ from functools import cache, cached_property
 import numpy as np
 from scipy import optimize
 
-from mtlib._solvers.spares.demand import LeadTimeDemand
+from mtlib._solvers.spares.demand import END_OF_LIFE, LeadTimeDemand
 from mtlib.lifetime import Floats, Lifetime
+
+#: As measured, a fleet's demand takes one unit of work for this many lives in the lead time.
+_LIVES_PER_WORK = 10
+#: The age of a step is found to this share, which is far within the gap of the joint search.
+_AGE_TOLERANCE = 1e-10
 
 
 @dataclass
@@ -39,7 +44,7 @@ class ReorderSteps:
     def demand(self, age: float) -> LeadTimeDemand:
         """The demand in a lead time, at one age."""
         demand = LeadTimeDemand(self.life, age, self.lead_time, self.fleet_size)
-        self.work += 1 if self.fleet_size == 1 else max(1, demand.lives / 10)  # as measured
+        self.work += 1 if self.fleet_size == 1 else max(1, demand.lives / _LIVES_PER_WORK)
         return demand
 
     def note(self, point: int, age: float) -> None:
@@ -56,16 +61,17 @@ class ReorderSteps:
             self.located.add(point)
 
     def narrow(self, age: float) -> bool:
-        """Learn more of the steps between the known ages on either side of one. Was there more?
+        """Learn more of the steps that are in doubt at an age. Return whether anything was new.
 
-        One convolution in the middle tells many steps apart. A single step is located.
+        If one step is in doubt, it is located. If more are, one convolution halves their range.
         """
         enough, needed = self.enough(age), int(self.needed(age))
         if enough == needed + 1:
             new = needed not in self.located
             self.locate(needed, age)
             return new
-        if math.isfinite(enough) and math.isfinite(end := self.short_until[needed - 1]):
+        end = self.short_until[needed - 1]
+        if math.isfinite(enough) and math.isfinite(end):
             age = (self.enough_from[int(enough)] + end) / 2
         self.note(self.demand(age).least_point(self.service_level), age)
         return True
@@ -89,7 +95,9 @@ class ReorderSteps:
         A unit that is new when the order goes out cannot pass the lead time before it arrives.
         A fleet's other units can be of any age.
         """
-        return max(self.lead_time, 0 if self.fleet_size == 1 else float(self.life.isf(1e-15)))
+        if self.fleet_size == 1:
+            return self.lead_time
+        return max(self.lead_time, float(self.life.isf(END_OF_LIFE)))
 
     def shortest_age(self, point: int, near: float) -> float:
         """The least age at which a reorder point meets the level; inf if none does.
@@ -108,12 +116,14 @@ class ReorderSteps:
                 passed.append(age)
             return extra
 
-        least, most, factor = self.lead_time / lives, self.last_age, 1 + 1 / lives
+        least, most = self.lead_time / lives, self.last_age
+        factor = 1 + 1 / lives  # about the ratio of the ages of two steps
         low = high = max(least, min(near, most))
         while surplus(low) >= 0 and low > least:
             low, high, factor = max(least, low / factor), low, factor**2
         while surplus(high) < 0 and high < most:
             low, high, factor = high, min(most, high * factor), factor**2
         if surplus(low) < 0 <= surplus(high):
-            optimize.brentq(surplus, low, high, xtol=1e-10 * low)
+            # The root itself may fall just short, so only the ages that were tried are used.
+            optimize.brentq(surplus, low, high, xtol=_AGE_TOLERANCE * low)
         return min(passed, default=math.inf)
