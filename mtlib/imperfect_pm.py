@@ -4,7 +4,7 @@ A cycle has N intervals. Preventive maintenance (PM) ends each but the last, and
 of the age gained in it. A replacement ends the last. A repair leaves the age as it was.
 """
 
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -28,6 +28,13 @@ __all__ = [
 
 #: The longest cycle that is searched. A plan that might gain from a longer one has a gap.
 MAX_INTERVALS = 4**8
+#: The values of b from which a fit starts: a perfect PM, then four to a decade up to a useless one.
+_COUNT_EFFECTS = (0.0, *np.geomspace(1e-4, 100, 25).tolist())
+#: `break_even` stops when the price moves by less than this share. Each round squares the error,
+#: so the limit on the rounds is only a safeguard.
+_PRICE_TOLERANCE, _MOST_ROUNDS = 1e-4, 30
+#: It divides by no less than this availability, since a plan may keep the equipment stopped.
+_LEAST_AVAILABILITY = 1e-3
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -64,9 +71,9 @@ class Equipment:
     count_effect: float
 
     def __post_init__(self) -> None:
-        for name in (field.name for field in fields(self)):
-            bound = "above" if name in ("rate", "shape", "replacement_cost") else "at_least"
-            number(name, getattr(self, name), **{bound: 0})
+        for name, value in vars(self).items():
+            positive = name in ("rate", "shape", "replacement_cost")
+            number(name, value, above=0 if positive else None, at_least=0)
 
     def pm_cost(self, i: ArrayLike) -> Floats:
         """The cost of the i-th PM, Eq. (1)."""
@@ -76,12 +83,13 @@ class Equipment:
         """The duration of the i-th PM, Eq. (15)."""
         return self.pm_fixed_time + np.asarray(i, float) * self.pm_time_step
 
-    def _effort(self, i: ArrayLike) -> Floats:
-        return np.minimum(self.cost_effect * self.pm_cost(i) / self.replacement_cost, 1)
-
     def age_reduction(self, i: ArrayLike) -> Floats:
         """The share of an interval that the i-th PM takes back: δ_i, Eq. (2), and at most 1."""
-        return self._effort(i) ** (self.count_effect * np.asarray(i))
+        return self._age_reduction(i, self.count_effect)
+
+    def _age_reduction(self, i: ArrayLike, count_effect: float) -> Floats:
+        effort = np.minimum(self.cost_effect * self.pm_cost(i) / self.replacement_cost, 1)
+        return effort ** (count_effect * np.asarray(i))
 
     def starting_ages(self, intervals: Floats) -> Floats:
         """The effective age at the start of each interval, Eq. (7)."""
@@ -95,12 +103,12 @@ class Equipment:
         """
 
         def age_after(b: float, i: int, start: Floats, interval: Floats) -> Floats:
-            return start + (1 - self._effort(i) ** (b * i)) * interval
+            return start + (1 - self._age_reduction(i, b)) * interval
 
         return fit.PMRule(
             name="count_effect",
             age_after=age_after,
-            grid=(0.0, *np.geomspace(1e-4, 100, 25).tolist()),
+            grid=_COUNT_EFFECTS,
             effect=None if estimate else self.count_effect,
             otherwise=self.count_effect,
         )
@@ -203,7 +211,7 @@ def optimal_plan(*, min_availability: float, unequal: bool = False, **equipment:
 
 
 def _run_to_failure(e: Equipment, floor: float) -> Plan:
-    """Failures come at a steady rate if the shape is 1, and die away if it is less."""
+    """The plan without wear-out. Failures are steady if the shape is 1, and die away if less."""
     rate = e.rate if e.shape == 1 else 0.0
     availability = 1 - rate * e.repair_time
     if availability < floor:
@@ -243,9 +251,9 @@ def break_even(equipment: Equipment, plan: Plan, min_availability: float) -> tup
     price, unequal = equipment.downtime_cost, isinstance(plan, UnequalPlan)
     if price >= plan.cost_rate:
         return price, plan
-    for _ in range(30):  # a few rounds are enough, since each squares the error
-        change = (plan.cost_rate - price) / max(plan.availability, 1e-3)
-        if abs(change) <= 1e-4 * price:
+    for _ in range(_MOST_ROUNDS):
+        change = (plan.cost_rate - price) / max(plan.availability, _LEAST_AVAILABILITY)
+        if abs(change) <= _PRICE_TOLERANCE * price:
             break
         price += change
         priced = vars(replace(equipment, downtime_cost=price))

@@ -25,7 +25,12 @@ from scipy import optimize
 from mtlib.imperfect_pm import Equipment
 from mtlib.lifetime import Floats
 
-_SHORTEST = 1e-9  # as a share of the mean interval
+#: The shortest interval, as a share of the mean. It stands for none, which `evaluate` refuses.
+_SHORTEST = 1e-9
+#: The search goes on for as long as rounding lets it.
+_OPTIONS = {"ftol": 1e-15, "gtol": 1e-8, "maxiter": 1000}
+#: It has reached a minimum if no slope that it could follow is steeper than this.
+_FLAT = 1e-5
 
 
 class Spacing(NamedTuple):
@@ -33,6 +38,7 @@ class Spacing(NamedTuple):
 
     shares: Floats
     wear: float
+    #: Whether no other proportions can do better.
     proven: bool
 
 
@@ -43,6 +49,7 @@ def best_spacing(equipment: Equipment, count: int) -> Spacing:
 
 @lru_cache(maxsize=512)
 def _search(shape: float, reductions: bytes) -> Spacing:
+    """The age reductions come as bytes, so that the answer can be kept for other costs."""
     kept = np.append(1 - np.frombuffer(reductions), 1)
     count = kept.size
 
@@ -64,11 +71,11 @@ def _search(shape: float, reductions: bytes) -> Spacing:
         jac=True,
         method="L-BFGS-B",
         bounds=optimize.Bounds(_SHORTEST, np.inf),
-        options={"ftol": 1e-15, "gtol": 1e-8, "maxiter": 1000},
+        options=_OPTIONS,
     )
     shares = found.x / found.x.mean()
     value, gradient = log_wear(shares)
-    flat = np.abs(np.minimum(gradient, shares)).max() < 1e-5
+    flat = np.abs(np.minimum(gradient, shares)).max() < _FLAT
     with np.errstate(over="ignore"):
         wear = float(np.exp(value * (shape - 1) / count))
     return Spacing(shares, wear, bool(flat and np.all(np.diff(kept) >= 0)))
