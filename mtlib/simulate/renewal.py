@@ -10,6 +10,9 @@ from mtlib.errors import number, whole_number
 from mtlib.result import Result
 from mtlib.simulate.estimate import Estimate, mean, ratio
 
+#: A history keeps this many units or periods, which is more than a plot can show.
+_UNITS_KEPT, _PERIODS_KEPT = 1000, 100
+
 
 @dataclass(frozen=True)
 class RenewalRun(Result):
@@ -59,7 +62,7 @@ def age_replacement(
         availability=ratio(up, cycle),
         residual_life=ratio(lives - up, ~failed) if not failed.all() else Estimate(np.nan, np.nan),
         reliability=mean(~failed),
-        history=pd.DataFrame(events).head(1000),
+        history=pd.DataFrame(events).head(_UNITS_KEPT),
     )
 
 
@@ -99,9 +102,9 @@ def block_replacement(
         end = start + life.rvs(size=period.size, random_state=rng)
         failed = end < interval
         failures[period] += failed
-        early = period < 100
-        times = np.array([start, np.minimum(end, interval)])[:, early] + period[early] * interval
-        units.append(np.vstack([times, failed[early]]))
+        kept = period < _PERIODS_KEPT
+        times = np.array([start, np.minimum(end, interval)])[:, kept] + period[kept] * interval
+        units.append(np.vstack([times, failed[kept]]))
         going = end + failure_time < interval
         period, start = period[going], end[going] + failure_time
     history = pd.DataFrame(np.hstack(units).T, columns=["installed", "removed", "failed"])

@@ -12,6 +12,7 @@ from mtlib.errors import InputError, number, whole_number
 from mtlib.result import Result
 from mtlib.simulate.estimate import Estimate, mean, ratio
 
+#: More failures than this between two stops are taken for a slip in the rate or the unit of time.
 _MOST_FAILURES = 100_000
 
 
@@ -122,11 +123,15 @@ def scheduled_machine(
             costs += counts * part.failure_cost
             stopped += counts * part.replacement_time
             age += length
-            if action in ("m", "r"):
-                price = part.replacement_cost if action == "r" else part.maintenance_cost
-                costs += price
-                stopped += part.replacement_time if action == "r" else part.maintenance_time
-                age *= kept if action == "m" else 0
+            if action == "m":
+                costs += part.maintenance_cost
+                stopped += part.maintenance_time
+                age *= kept
+                shutdowns.add(period)
+            elif action == "r":
+                costs += part.replacement_cost
+                stopped += part.replacement_time
+                age = 0.0
                 shutdowns.add(period)
     costs += machine.downtime_cost * len(shutdowns.difference(machine.planned_shutdowns))
     running = np.full(histories, machine.periods * length)

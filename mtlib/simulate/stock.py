@@ -11,6 +11,11 @@ from mtlib.errors import number, whole_number
 from mtlib.result import Result
 from mtlib.simulate.estimate import Estimate, mean, ratio
 
+#: By default this many machines are run in all, but in no fewer histories than an error needs.
+_MACHINES, _FEWEST_HISTORIES = 2000, 20
+#: The lives in the long run on which units are met at random. It dwarfs the number that are met.
+_LONG_RUN = 1_000_000
+
 
 @dataclass(frozen=True)
 class StockRun(Result):
@@ -64,42 +69,46 @@ def age_replacement_with_stock(
     number("lead_time", lead_time, at_least=0)
     if age != np.inf:
         number("age", age, above=0)
-    first = point + batch  # the opening stock
+    opening = point + batch  # the units that are there at the start
     ahead = point - fleet + 1  # an order goes out this many replacements before it is needed
-    warm = first + batch * (1 + ahead // batch)
-    units = warm + batch * whole_number("orders", orders, at_least=1)
-    count = max(20, 2000 // fleet) if histories is None else histories
-    size, rng = (units, whole_number("histories", count, at_least=2)), np.random.default_rng(seed)
-    lives = life.rvs(size=size, random_state=rng)
+    warm_up = opening + batch * (1 + ahead // batch)  # the units that are not counted
+    units = warm_up + batch * whole_number("orders", orders, at_least=1)
+    if histories is None:
+        histories = max(_FEWEST_HISTORIES, _MACHINES // fleet)
+    histories = whole_number("histories", histories, at_least=2)
 
-    ordered, delivered = np.full(size, np.nan), np.zeros(size)
-    installed, needed = np.zeros(size), np.zeros((units + 1, size[1]))
+    # Each array has a row for each unit, in the order of their use, and a column for each history.
+    size, rng = (units, histories), np.random.default_rng(seed)
+    lives = life.rvs(size=size, random_state=rng)
+    ordered = np.full(size, np.nan)
+    delivered, needed, installed = np.zeros((3, *size))
     if fleet > 1 and not together:
-        lives[1:fleet], ages = _met_at_random(life, age, (fleet - 1, size[1]), rng)
+        lives[1:fleet], ages = _met_at_random(life, age, (fleet - 1, histories), rng)
         installed[1:fleet] = delivered[1:fleet] = -ages
     served = np.minimum(lives, age)
     machine = np.zeros(size, int)
     machine[:fleet] = np.arange(fleet)[:, None]
-    due, each = (installed + served)[:fleet].T.copy(), np.arange(size[1])
+
+    due = (installed + served)[:fleet].T.copy()  # for each history, when each machine needs a unit
+    every = np.arange(histories)
     for unit in range(fleet, units):  # the machine that is due first takes the next unit
         machine[unit] = due.argmin(axis=1)
-        needed[unit] = due[each, machine[unit]]
-        if unit >= first and (unit - first) % batch == 0:
+        needed[unit] = due[every, machine[unit]]
+        if unit >= opening and (unit - opening) % batch == 0:  # the first unit of an order
             ordered[unit : unit + batch] = needed[unit - ahead]
             delivered[unit : unit + batch] = needed[unit - ahead] + lead_time
         installed[unit] = np.maximum(needed[unit], delivered[unit])
-        due[each, machine[unit]] = installed[unit] + served[unit]
-    needed[units] = due.min(axis=1)
+        due[every, machine[unit]] = installed[unit] + served[unit]
 
     failed = lives < age
     spent = np.where(failed, failure_cost, preventive_cost) + holding_cost * (installed - delivered)
-    elapsed = needed[units] - needed[warm]
-    waited = (installed - needed[:units])[warm:].sum(axis=0)
-    in_time = delivered[warm::batch] <= needed[warm:units:batch]
+    elapsed = due.min(axis=1) - needed[warm_up]
+    waited = (installed - needed)[warm_up:].sum(axis=0)
+    in_time = delivered[warm_up::batch] <= needed[warm_up::batch]
     events = {"ordered": ordered, "delivered": delivered, "installed": installed}
     events |= {"removed": installed + served, "failed": failed, "machine": machine + 1}
     return StockRun(
-        cost_rate=ratio(spent[warm:].sum(axis=0) + order_cost * orders, elapsed),
+        cost_rate=ratio(spent[warm_up:].sum(axis=0) + order_cost * orders, elapsed),
         service_level=mean(in_time.mean(axis=0)),
         uptime=ratio(elapsed - waited / fleet, elapsed),
         history=pd.DataFrame({name: values[:, 0] for name, values in events.items()}),
@@ -113,7 +122,7 @@ def _met_at_random(
 
     The moments are drawn on one long run of replacements, so a long life is met more often.
     """
-    lives = life.rvs(size=1_000_000, random_state=rng)
+    lives = life.rvs(size=_LONG_RUN, random_state=rng)
     starts = np.append(0, np.cumsum(np.minimum(lives, age)))
     moments = rng.uniform(0, starts[-1], size)
     met = np.searchsorted(starts, moments, side="right") - 1
