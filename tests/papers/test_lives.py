@@ -235,3 +235,9 @@ def test_joint_is_advised_only_with_what_it_would_do(holding_cost, lead_time):
         assert f"Set joint to true: an age of {case.span(joint.age)}" in warned(case)
     else:
         assert "joint" not in warned(case)
+
+
+def test_running_to_failure_is_set_beside_the_log():
+    values = SEALS | {"preventive_cost": 1100, "intervals": [90, 180], "choose": "cheapest"}
+    said = advice(hoseini.Case(**values, horizon=365))
+    assert said.startswith("Run to failure: no planned") and "Under this advice, expect" in said
