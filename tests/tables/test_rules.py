@@ -1,6 +1,7 @@
 """The table of rules: a small file for each, which is read otherwise without that rule."""
 
 import pytest
+from readings import lives, offered
 
 from mtlib import tables
 from mtlib.tables._reading import guess, rules
@@ -34,11 +35,15 @@ LIVES = [
     (table("life,run km", AGES, "7 9 3 8 5 4"), "time=life"),
     (table("time,qty", AGES, "2 3 1 4 2 2"), "count=qty"),
     (table("time,x", AGES, "F F F F F F"), "status=x"),
+    (table("time,x,y", AGES, WORDS, WORDS), "status=x"),
+    (table("time,state,status", AGES, "F lost F F F F", WORDS), "status=status"),
     (table("time,Seal failed,Result", AGES, YES, "a b c a b c"), "status=Seal failed"),
     (table("time,failed,suspended", AGES, YES, "0 1 0 0 1 0"), "censoring=suspended"),
     (table("time,x", AGES, "a b a a b a"), "mode=x", {"failure_mode": "a"}),
+    (table("time,x,cause", AGES, TAGS, TAGS), "mode=cause", {"failure_mode": "A1"}),
     (table("time,cause", AGES, "wear crack wear wear leak crack"), "mode=cause"),
     (table("time,Number of units", AGES, "2 3 1 4 2 2"), "count=Number of units"),
+    (table("time,n", AGES, "1 9 1 4 2 2"), "count=n"),
     (table("time,Failures", AGES, "2 3 1 4 2 2"), "failure_count=Failures"),
     (table("time,Failures,Withdrawn", AGES, AGES, AGES), "suspension_count=Withdrawn"),
     (table("time,Failures,Number tested", AGES, "2 3 1 4 2 2", AGES), "count=Number tested"),
@@ -57,6 +62,7 @@ LIVES = [
     (table("When,Odometer", DAYS, "110 240 370 450 620 800"), "date=When"),
     (table("No,Strecke", "1 2 3 4 5 6", AGES), "time=Strecke"),
     (table("When,Spare", DAYS, "fan fan seal seal fan seal"), "component=Spare"),
+    (table("When,Plant item,Part", DAYS, TAGS, TAGS), "component=Part"),
     (table("When,Asset,Area", DAYS, "a b a b a b", "H1 H1 H1 H2 H2 H2"), "unit=Asset"),
     (table("Bus,Odometer", "1 2 3 " * 3, "11 92 50 24 103 66 37 119 71"), "unit=Bus"),
     (table("When,Loom", DAYS, TAGS), "unit=Loom"),
@@ -76,6 +82,10 @@ REPAIRS = [
     (table("Bus,Stand,kW", FLEET, READINGS, "7 9 3 8 5 4 9 6"), "age=Stand"),
     (table("age,Observed until", AGES, "99 " * 6), "end=Observed until"),
     (table("Crane,age", "a a a b b b", "10 40 70 20 30 90"), "unit=Crane"),
+    (table("Crane,age,x", "a b a a b b", "10 20 30 40 50 60", "F F F end F end"), "unit=Crane"),
+    (table("Hall,Crane,age", "x x x x y y", "a a b b c c", "10 40 20 30 15 90"), "unit=Crane"),
+    (table("No,a,b,c", "1 2 3", "10 20 30", ["40", "50", ""], ["70", "", ""]), "age=a"),
+    (table("When,unit,Hours", DAYS, "A " * 6, "110 240 370 450 620 800"), "age=Hours"),
     (table("unit,age,x", *CLOSED), "status=x"),
 ]
 
@@ -124,3 +134,41 @@ def test_hours_tested_are_no_count_of_the_parts_tested(read):
 def test_an_empty_entry_of_events_is_kept_in_a_remedy(read):
     with pytest.raises(tables.UnsettledError, match="=planned, Q=failure"):
         read("lifetimes", "time,status\n5,F\n8,Q\n9,", events={"": "planned"})
+
+
+@pytest.mark.parametrize(
+    ("heading", "cells", "columns", "expected"),
+    [
+        ("x", ["Leak", "", "Burst"], {"failed": "x"}, "5 8+ 9"),
+        ("x", ["", "running", ""], {"failed": "x"}, "5 8+ 9"),
+        ("x", "1 0 1", {"status": "x"}, "5 8+ 9"),
+        ("x", "L R L", {"status": "x"}, "0-5 8+ 0-9"),
+        ("Seal survived", "0 1 0", {}, "5 8+ 9"),
+        ("status", ["failed", "still fitted", "failed new part fitted"], {}, "5 8+ 9"),
+    ],
+)
+def test_words_get_their_meanings(read, heading, cells, columns, expected):
+    text = table(f"time,{heading}", "5 8 9", cells)
+    assert lives(read("lifetimes", text, columns=columns)) == expected
+
+
+@pytest.mark.parametrize(
+    ("text", "answer"),
+    [
+        (table("time,qty,freq", AGES, YES, YES), {"columns": {"count": "freq"}}),
+        (
+            table("Bus,Odometer,km run,hours run", TAGS, AGES, AGES, AGES),
+            {"columns": {"meter": "Odometer"}},
+        ),
+        (table("When,unit,Event", DAYS, TAGS, "p p q r q r"), {"columns": {"component": "Event"}}),
+    ],
+)
+def test_a_refusal_offers_the_answer(read, text, answer):
+    with pytest.raises(tables.UnsettledError) as refusal:
+        read("lifetimes", text)
+    assert answer in offered(refusal.value)
+
+
+def test_a_failure_mode_that_no_column_has_is_refused(read):
+    with pytest.raises(tables.UnsettledError, match="'Crack', but no column has that"):
+        read("lifetimes", table("time", AGES), failure_mode="Crack")
