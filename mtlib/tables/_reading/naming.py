@@ -38,7 +38,9 @@ def place(source: Source, entries: Iterable[str], status: int | None) -> Placed:
         headed = column.says(f"{vocabulary.OUTCOME}|{vocabulary.FAILING}|{vocabulary.SURVIVING}")
         return column.position == status, held, held == len(column.spellings), headed
 
-    likely = [c for c in source.profiles if len(c.values) <= _MANY or c.position == status]
+    likely = [
+        each for each in source.profiles if len(each.values) <= _MANY or each.position == status
+    ]
     for entry in entries:
         if entry == OTHER:
             continue

@@ -16,6 +16,7 @@ from mtlib.tables._vocabulary import Event
 #: Lives form a chain if more than this many rows, and one row in this many, begin where another
 #: ended. Each unit's first row does not, and a few rows could do so by chance.
 _CHAINED = 3
+_NUMBERING = re.compile(r"\d+(?:st|nd|rd|th)?|\W")
 
 # ---- A column of ages
 
@@ -237,9 +238,9 @@ def _longest_run(
 
 
 def _is_headed_alike(run: list[Profile], column: Profile) -> bool:
-    first, own = (
-        re.sub(r"\d+(?:st|nd|rd|th)?|\W", "", c.heading.lower()) for c in (run[0], column)
-    )
+    """Whether its heading is the first one's but for a number, or is only a number."""
+    first = _NUMBERING.sub("", run[0].heading.lower())
+    own = _NUMBERING.sub("", column.heading.lower())
     return own in ("", first) and (bool(first) or run[0].amounts)
 
 

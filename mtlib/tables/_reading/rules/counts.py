@@ -38,7 +38,8 @@ def of_failures(column: Profile, draft: Draft) -> bool:
         return False
     outcomes = f"{vocabulary.FAILING}|{vocabulary.SURVIVING}"
     others = draft.free(lambda other: other.amounts and not other.says(outcomes))
-    return draft.has("time", "upper") or any(o.like_ages or not o.identifies for o in others)
+    has_ages = any(other.like_ages or not other.identifies for other in others)
+    return has_ages or draft.has("time", "upper")
 
 
 def of_both_outcomes(draft: Draft) -> bool:
