@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from mtlib.fit._checks import adequacy, empirical
 from mtlib.fit._estimate.effect import EffectLikelihood, JointRegion, Source
-from mtlib.fit._estimate.families import Life
+from mtlib.fit._estimate.families import LifeParameters
 from mtlib.fit._estimate.likelihood import Likelihood
 from mtlib.fit._estimate.region import Interval, Region
 from mtlib.fit._forms import in_range, log_rate
@@ -124,7 +124,7 @@ class LifeFit(_Fit):
             *adequacy.of_bend(self._likelihood, repairs=False),
         ]
 
-    def plausible(self, confidence: float = 0.95, count: int = 12) -> list[Life]:
+    def plausible(self, confidence: float = 0.95, count: int = 12) -> list[LifeParameters]:
         """Named pairs ``(shape, scale)`` round the edge of the likelihood region.
 
         The region's projections are the profile intervals. Each pair has a ``distribution``.

@@ -256,7 +256,7 @@ def _located(table: pd.DataFrame, component: str | None = None) -> Iterator[None
 
 def _fit_life(
     lives: Lives,
-    family: type[families.Life],
+    family: type[families.LifeParameters],
     fixed_shape: float | None,
     confidence: float,
     table_warnings: TableWarnings,

@@ -11,7 +11,7 @@ from scipy import optimize
 from mtlib.fit._estimate.families import FAMILIES, Exponential, Lognormal, Weibull
 from mtlib.fit._estimate.likelihood import Likelihood
 from mtlib.fit._estimate.region import Region
-from mtlib.fit._estimate.sums import Sums, Terms
+from mtlib.fit._estimate.sums import Sums, WeightedLogs
 from mtlib.fit._forms import LARGEST_LOG
 from mtlib.fit._lives import Floats
 from mtlib.result import readable
@@ -209,6 +209,6 @@ def _bent(sums: Sums, knot: float, width: float, ratio: float) -> tuple[Sums, fl
 
     end = clock(np.zeros(1))
     parts = sums.failures, sums.survivals, sums.intervals
-    bent = Sums(sums.log_unit, *(Terms(clock(x) - end, weight) for x, weight in parts))
+    bent = Sums(sums.log_unit, *(WeightedLogs(clock(x) - end, weight) for x, weight in parts))
     after = (1 + np.tanh((sums.failures.x - knot) / (2 * width))) / 2  # 0 well before the knot
     return bent, float(sums.failures.weight @ np.log1p((ratio - 1) * after))

@@ -23,7 +23,7 @@ class _Pair(NamedTuple):
     scale: float
 
 
-class Life(_Pair):
+class LifeParameters(_Pair):
     """The parameters of a life."""
 
     name: ClassVar[str]
@@ -54,7 +54,7 @@ class Life(_Pair):
         raise NotImplementedError
 
 
-class Weibull(Life):
+class Weibull(LifeParameters):
     """The parameters of a Weibull life."""
 
     name, scipy_name, shapes = "weibull", "weibull_min", (1e-3, 1e9)
@@ -78,7 +78,7 @@ class Exponential(Weibull):
     name, scipy_name = "exponential", "expon"
 
 
-class Lognormal(Life):
+class Lognormal(LifeParameters):
     """The parameters of a lognormal life: the standard deviation of its log, and its median."""
 
     name, scipy_name, shapes = "lognormal", "lognorm", (1e-9, 1e2)
@@ -101,7 +101,7 @@ class Lognormal(Life):
         return -((x / shape) ** 2) / 2 - math.log(shape * math.sqrt(2 * math.pi))
 
 
-class Gamma(Life):
+class Gamma(LifeParameters):
     """The parameters of a gamma life."""
 
     name, scipy_name, shapes = "gamma", "gamma", (1e-3, 1e7)
@@ -135,10 +135,10 @@ class Gamma(Life):
         return shape * x - np.exp(x) - math.lgamma(shape)
 
 
-FAMILIES: tuple[type[Life], ...] = (Weibull, Lognormal, Gamma, Exponential)
+FAMILIES: tuple[type[LifeParameters], ...] = (Weibull, Lognormal, Gamma, Exponential)
 
 
-def named(name: object) -> type[Life]:
+def named(name: object) -> type[LifeParameters]:
     """The family with this name, ours or SciPy's."""
     for family in FAMILIES:
         if str(name).strip().lower() in (family.name, family.scipy_name):

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mtlib.errors import InputError, number
-from mtlib.fit._estimate.families import LOG_RARE, TINY, Exponential, Life, Weibull
+from mtlib.fit._estimate.families import LOG_RARE, TINY, Exponential, LifeParameters, Weibull
 from mtlib.fit._estimate.search import summit
 from mtlib.fit._estimate.sums import Sums, sums
 from mtlib.fit._lives import Lives
@@ -33,7 +33,9 @@ class Section(NamedTuple):
 class Likelihood:
     """The log likelihood of one family, in which exact failures count by their log age."""
 
-    def __init__(self, sums: Sums, family: type[Life], fixed_shape: float | None = None) -> None:
+    def __init__(
+        self, sums: Sums, family: type[LifeParameters], fixed_shape: float | None = None
+    ) -> None:
         self.sums, self.family = sums, family
         self.fixed_shape = 1.0 if family is Exponential else fixed_shape
 
@@ -113,7 +115,9 @@ class Likelihood:
         return 2 * low < self.shape < high / 2 and max(sides) < floor
 
 
-def checked_likelihood(lives: Lives, family: type[Life], fixed_shape: float | None) -> Likelihood:
+def checked_likelihood(
+    lives: Lives, family: type[LifeParameters], fixed_shape: float | None
+) -> Likelihood:
     """The likelihood of these lives. If it has no peak, they are refused with the reason."""
     if fixed_shape is not None:
         low, high = family.shapes

@@ -14,7 +14,7 @@ BINS = 256
 _LEAST_VARIANCE = 1e-60
 
 
-class Terms(NamedTuple):
+class WeightedLogs(NamedTuple):
     """Log ages, and the weight of each."""
 
     x: Floats
@@ -26,11 +26,11 @@ class Sums(NamedTuple):
 
     log_unit: float
     #: Failures at a known age.
-    failures: Terms
+    failures: WeightedLogs
     #: The age to which each other unit is known to have run; and each entry, of negative weight.
-    survivals: Terms
+    survivals: WeightedLogs
     #: Failures between two ages, with a row of `x` for each end.
-    intervals: Terms
+    intervals: WeightedLogs
 
     @property
     def failure_count(self) -> float:
@@ -40,34 +40,34 @@ class Sums(NamedTuple):
 def sums(lives: Lives) -> Sums:
     log_unit = math.log(lives.age.max())
 
-    def terms(ages: Floats, rows: Flags) -> Terms:
+    def terms(ages: Floats, rows: Flags) -> WeightedLogs:
         rows = rows & (ages > 0)
         return _condensed(np.log(ages[rows]) - log_unit, lives.weight[rows])
 
     exact = lives.exact
     watched = lives.lower > lives.entry
     ends, entries = terms(lives.lower, watched & ~exact), terms(lives.entry, watched | exact)
-    survivals = Terms(np.r_[ends.x, entries.x], np.r_[ends.weight, -entries.weight])
+    survivals = WeightedLogs(np.r_[ends.x, entries.x], np.r_[ends.weight, -entries.weight])
     between = lives.take(lives.failed & ~exact)
     bounds, weight = distinct_pairs(between.lower, between.upper, between.weight)
     with np.errstate(divide="ignore"):
-        intervals = Terms(np.log(bounds) - log_unit, weight)
+        intervals = WeightedLogs(np.log(bounds) - log_unit, weight)
     return Sums(log_unit, terms(lives.lower, exact), survivals, intervals)
 
 
-def _condensed(x: Floats, weight: Floats) -> Terms:
+def _condensed(x: Floats, weight: Floats) -> WeightedLogs:
     """At most 4 * BINS terms that give the same sum of any smooth function.
 
     Equal ages are merged. If many remain, they are put in bins that are both narrow and few in
     members, and each bin is replaced by the two points with its first four moments: Gauss's rule.
     """
     if not x.size:
-        return Terms(x, weight)
+        return WeightedLogs(x, weight)
     order = np.argsort(x)
     x, weight = x[order], weight[order]
     starts = np.flatnonzero(np.diff(x, prepend=-np.inf))
     if starts.size <= 4 * BINS:
-        return Terms(x[starts], np.add.reduceat(weight, starts))
+        return WeightedLogs(x[starts], np.add.reduceat(weight, starts))
 
     even = np.searchsorted(x, np.linspace(x[0], x[-1], BINS, endpoint=False))
     starts = np.union1d(even, np.arange(BINS) * x.size // BINS)
@@ -80,6 +80,6 @@ def _condensed(x: Floats, weight: Floats) -> Terms:
     lean = np.add.reduceat(squares * offset, starts) / total / (2 * variance)
     reach = np.sqrt(lean**2 + variance)
     share = (1 + lean / reach) / 2
-    return Terms(
+    return WeightedLogs(
         np.r_[mean + lean - reach, mean + lean + reach], np.r_[total * share, total * (1 - share)]
     )
