@@ -206,6 +206,15 @@ def test_summing_with_coarse_weights(saves, one_thread):
     saves(1.15, small_front(3, 8, 0.002), weighted_sums, "COARSE", True)
 
 
+def test_grouping_boxes_by_fine_weights(saves, one_thread):
+    nearest = cover.nearest_planes
+
+    def coarse(boxes, weights, levels):
+        return nearest(boxes, weights, levels * archive.COARSE)
+
+    saves(1.2, small_front(4, 16, 0.003), cover, "nearest_planes", coarse)
+
+
 def test_a_lone_component_needs_no_layers(saves, one_thread):
     saves(2, small_front(1, 12, 0.005), cover, "_pay_with_each_action", lambda _: None)
 
@@ -214,11 +223,17 @@ def test_skipping_the_finest_halvings(saves, one_thread):
     saves(2, front(awkward_machine(1), 1e-9), cover, "LAST_HALVING", 0)
 
 
+def at_full_price(*given):
+    search = nonconvex.layer_search(*given)
+    search.root.total_price = search.charge
+    return search
+
+
 ON_A_LARGE_FRONT = {
     "less effort at a coarse tolerance": (1.3, weighted_sums, "FINE", 1),
     "relaxing the shutdowns first": (1.05, WeightedSums, "_first_job", lambda *_: None),
     "guessing the extremes at first": (1.05, cover, "ROUGH", math.inf),
-    "a first price of about the right size": (1.05, nonconvex, "FIRST_PRICE", math.inf),
+    "starting from a low price": (1.05, weighted_sums, "layer_search", at_full_price),
 }
 
 
