@@ -13,8 +13,6 @@ __all__ = ["Priorities", "priorities", "ratio_matrix"]
 #: Saaty's random index for 3 to 15 alternatives. Larger matrices use the last, which errs on the
 #: side of calling them inconsistent.
 _RANDOM_INDEX = [0.52, 0.89, 1.11, 1.25, 1.35, 1.40, 1.45, 1.49, 1.52, 1.54, 1.56, 1.58, 1.59]
-#: Two entries are reciprocals if their product is this near to 1, so that 0.33 may stand for 1/3.
-_RECIPROCAL_SLACK = 0.02
 
 
 @dataclass(frozen=True)
@@ -52,7 +50,7 @@ def priorities(matrix: ArrayLike, method: str = "eigenvector") -> Priorities:
         raise InputError("a comparison matrix must be square")
     if not np.all(np.isfinite(a) & (a > 0)):
         raise InputError("every comparison must be a finite number above 0")
-    wrong = np.argwhere(np.abs(a * a.T - 1) > _RECIPROCAL_SLACK)
+    wrong = np.argwhere(np.abs(a * a.T - 1) > 0.02)  # 0.33 may stand for 1/3
     if wrong.size:
         i, j = wrong[0] + 1
         raise InputError(f"entries ({i}, {j}) and ({j}, {i}) of the matrix must be reciprocals")

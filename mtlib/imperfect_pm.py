@@ -33,8 +33,6 @@ _COUNT_EFFECTS = (0.0, *np.geomspace(1e-4, 100, 25).tolist())
 #: `break_even` stops when the price moves by less than this share. Each round squares the error,
 #: so the limit on the rounds is only a safeguard.
 _PRICE_TOLERANCE, _MOST_ROUNDS = 1e-4, 30
-#: It divides by no less than this availability, since a plan may keep the equipment stopped.
-_LEAST_AVAILABILITY = 1e-3
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -252,7 +250,7 @@ def break_even(equipment: Equipment, plan: Plan, min_availability: float) -> tup
     if price >= plan.cost_rate:
         return price, plan
     for _ in range(_MOST_ROUNDS):
-        change = (plan.cost_rate - price) / max(plan.availability, _LEAST_AVAILABILITY)
+        change = (plan.cost_rate - price) / max(plan.availability, 1e-3)  # which may be 0
         if abs(change) <= _PRICE_TOLERANCE * price:
             break
         price += change

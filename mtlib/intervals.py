@@ -39,10 +39,6 @@ LEVELS = ("limits", "joint", "criteria")
 MAX_INTERVALS = 500
 #: Penalties this close, as a share, are equal, so that rounding in another unit decides nothing.
 TIE = 1e-9
-#: An order quantity is capped here, so that it fits a 64-bit integer.
-_LARGEST_ORDER = 1e18
-#: A reliability can underflow to 0. A merit is kept above this share, so that it has ratios.
-_LEAST_MERIT = 1e-100
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -105,7 +101,7 @@ class Supply:
         half = cost / self.holding_cost  # half the sum of the roots of a quadratic in Q
         product = 2 * self.unit_time / cycle_length * self.order_cost / self.holding_cost
         root = half * (1 + math.sqrt(max(0, 1 - product / half / half)))
-        return math.floor(min(root * (1 + ROUNDING), _LARGEST_ORDER))
+        return math.floor(min(root * (1 + ROUNDING), 1e18))  # it must fit a 64-bit integer
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -213,7 +209,7 @@ def screen(table: pd.DataFrame, **bounds: float | None) -> pd.DataFrame:
 def _merits(table: pd.DataFrame, criterion: str) -> pd.Series:
     """A criterion turned so that more is better."""
     values = table[criterion] / (table[criterion].max() or 1)
-    values = np.maximum(values, _LEAST_MERIT)
+    values = np.maximum(values, 1e-100)  # a reliability can underflow to 0
     return values if CRITERIA[criterion] else 1 / values
 
 

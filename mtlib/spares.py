@@ -36,8 +36,6 @@ MAX_FLEET_SIZE = 1_000_000
 MAX_SERVICE_LEVEL = 0.999999
 #: A limit that is missed by this share is met but for rounding, so no unit of time decides a tie.
 ROUNDING = 1e-12
-#: `lead_time_demand` lists only the numbers that are likelier than this.
-_LEAST_LISTED = 1e-9
 
 
 @dataclass(frozen=True)
@@ -162,7 +160,7 @@ def lead_time_demand(
     """
     first, chances = _demand(life, age, lead_time, fleet_size).distribution
     counts = pd.RangeIndex(first, first + chances.size, name="replacements")
-    return pd.Series(chances, counts, name="chance")[chances > _LEAST_LISTED]
+    return pd.Series(chances, counts, name="chance")[chances > 1e-9]
 
 
 def achieved_service(

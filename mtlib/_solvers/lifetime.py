@@ -13,8 +13,6 @@ Floats = NDArray[np.float64]
 _TAILS = special.expit(np.arange(-34, 0, 0.2))
 #: Gauss's rule from 0 to 1. A life is so smooth between two landmarks that ten points are ample.
 _NODES, _WEIGHTS = special.roots_sh_legendre(10)
-#: The panels that are summed at one go. Ctrl-C is heard between such blocks.
-_BLOCK = 10_000
 
 
 def parameters(life: Any) -> dict[str, Any]:
@@ -44,7 +42,7 @@ def integral(function: Callable[[Floats], Floats], life: Any, age: Floats) -> Fl
     knots = knots[knots <= age.max(initial=0.0)]
     widths = np.diff(knots)
     nodes = knots[:-1, None] + widths[:, None] * _NODES
-    blocks = np.array_split(nodes, 1 + widths.size // _BLOCK)
+    blocks = np.array_split(nodes, 1 + widths.size // 10_000)  # Ctrl-C is heard between blocks
     panels = np.concatenate([function(block) @ _WEIGHTS for block in blocks]) * widths
     return np.concatenate([[0.0], np.cumsum(panels)])[np.searchsorted(knots, age)]
 

@@ -22,10 +22,6 @@ _SURE_TO_FAIL = 6
 _HIGHEST_START = 4.0
 #: It stops at a step this small, since the error left is about the cube of the step.
 _LAST_STEP = 1e-5
-_MOST_ROUNDS = 60  # a safeguard: three are usual
-_LARGEST_LOG = 700  # exp overflows soon after
-#: An age must save this share of the cost of running to failure. Less is rounding error.
-_LEAST_SAVING = 1e-12
 
 
 def renewal_function(life: Lifetime, span: float, stop: float) -> float:
@@ -84,8 +80,8 @@ def _weibull_root(shape: Floats, scale: Floats, ratio: Floats) -> Floats:
     y = np.where(old > 0, np.maximum(young, old), young)
     y = np.minimum(y, np.maximum(old, _HIGHEST_START))
     todo = np.flatnonzero(y < _SURE_TO_FAIL)
-    for _ in range(_MOST_ROUNDS):
-        hazard, power = np.exp(np.minimum(y[todo], _LARGEST_LOG)), b[todo]
+    for _ in range(60):  # three rounds are usual
+        hazard, power = np.exp(np.minimum(y[todo], 700)), b[todo]  # so that it cannot overflow
         h_mu = np.exp(power * y[todo]) * gamma[todo] * special.gammainc(a[todo], hazard)
         left_side = h_mu + np.expm1(-hazard)
         slope = power * h_mu / left_side
@@ -118,6 +114,6 @@ def _scan(life: Lifetime, planned: float, failed: float) -> tuple[float, float]:
             candidates.append(optimize.brentq(slope, grid[i], grid[i + 1], xtol=grid[i] * 1e-14))
     rates = cost_rate(life, candidates, preventive_cost=planned, failure_cost=failed)
     best = int(np.argmin(rates))
-    if rates[best] > rates[0] * (1 - _LEAST_SAVING):
+    if rates[best] > rates[0] * (1 - 1e-12):  # a saving within rounding error is none
         best = 0
     return candidates[best], rates[best]

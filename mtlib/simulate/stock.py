@@ -13,8 +13,6 @@ from mtlib.simulate.estimate import Estimate, mean, ratio
 
 #: By default this many machines are run in all, but in no fewer histories than an error needs.
 _MACHINES, _FEWEST_HISTORIES = 2000, 20
-#: The lives in the long run on which units are met at random. It dwarfs the number that are met.
-_LONG_RUN = 1_000_000
 
 
 @dataclass(frozen=True)
@@ -122,7 +120,7 @@ def _met_at_random(
 
     The moments are drawn on one long run of replacements, so a long life is met more often.
     """
-    lives = life.rvs(size=_LONG_RUN, random_state=rng)
+    lives = life.rvs(size=1_000_000, random_state=rng)  # far more than are met
     starts = np.append(0, np.cumsum(np.minimum(lives, age)))
     moments = rng.uniform(0, starts[-1], size)
     met = np.searchsorted(starts, moments, side="right") - 1

@@ -21,8 +21,6 @@ _UNEQUAL_ROUNDS = (16, 32, 64, 128, 256, 512, 1024)
 _BLOCKS, _ENDLESS = 1000, 1e12
 #: The intervals that are searched, in any unit, and the halvings that narrow them to every digit.
 _SHORTEST, _LONGEST, _HALVINGS = 1e-100, 1e100, 62
-#: The floor is raised by this much, so that rounding cannot take a plan below it.
-_FLOOR_MARGIN = 1e-13
 #: Costs within the first share are equal, and a gap below the second is none. Both are rounding.
 _TIE, _NO_GAP = 1e-12, 1e-9
 
@@ -58,7 +56,7 @@ def _best_intervals(
     f = (replacement_cost + (n - 1) * e.pm_cost(n / 2)) / n + e.downtime_cost * p
     tiny, huge = np.full(n.size, _SHORTEST), np.full(n.size, _LONGEST)
     if e.repair_time > 0:
-        floor += _FLOOR_MARGIN
+        floor += 1e-13  # so that rounding cannot take a plan below it
 
     with np.errstate(over="ignore", invalid="ignore"):
         k = e.rate * wear

@@ -26,8 +26,6 @@ from mtlib.spares import best_quantity
 TOLERANCE = 1e-6
 #: It also stops at either of these limits, which take some seconds to reach.
 _MOST_AGES, _MOST_WORK = 50_000, 1000
-#: The last search is asked for the age to this share, so that only rounding limits it.
-_AGE_TOLERANCE = 1e-10
 
 
 @dataclass
@@ -105,6 +103,6 @@ class JointSearch:
         found = optimize.minimize_scalar(
             lambda x: self._cost_at(x * best, point),
             bounds=(max(ages[i - 1], start) / best, min(ages[i + 1] / best, 2)),
-            options={"xatol": _AGE_TOLERANCE},
+            options={"xatol": 1e-10},  # so that only rounding limits it
         )
         return min(start, best, float(found.x * best), key=lambda age: self._cost_at(age, point))

@@ -14,8 +14,6 @@ from scipy import optimize
 from mtlib._solvers.spares.demand import END_OF_LIFE, LeadTimeDemand
 from mtlib.lifetime import Floats, Lifetime
 
-#: As measured, a fleet's demand takes one unit of work for this many lives in the lead time.
-_LIVES_PER_WORK = 10
 #: The age of a step is found to this share, which is far within the gap of the joint search.
 _AGE_TOLERANCE = 1e-10
 
@@ -44,7 +42,7 @@ class ReorderSteps:
     def demand(self, age: float) -> LeadTimeDemand:
         """The demand in a lead time, at one age."""
         demand = LeadTimeDemand(self.life, age, self.lead_time, self.fleet_size)
-        self.work += 1 if self.fleet_size == 1 else max(1, demand.lives / _LIVES_PER_WORK)
+        self.work += 1 if self.fleet_size == 1 else max(1, demand.lives / 10)  # as measured
         return demand
 
     def note(self, point: int, age: float) -> None:

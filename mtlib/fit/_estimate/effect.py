@@ -27,8 +27,6 @@ CUTS = (0.2, 0.4, 0.55, 0.7, 0.85, 0.95, 1.0)
 _RING = math.sqrt(0.5)
 #: The effect and its limits are found to this share, which is beyond any digit that is shown.
 _PRECISION = 1e-6
-#: The cut at an end of the effect's interval is a point. It is given this much deviance.
-_LEAST_DEVIANCE = 1e-12
 
 
 class EffectEstimate(NamedTuple):
@@ -146,7 +144,7 @@ class JointRegion(Region):
             effect = self._towards(end, share)
             if effect not in cuts and self.profile.at(effect).has_peak:
                 used = max(self.profile.deviance(effect, self.effect), 0)
-                left = max(self.radius**2 - used, _LEAST_DEVIANCE)
+                left = max(self.radius**2 - used, 1e-12)  # at an end, the cut is a point
                 cuts[effect] = Region(self.profile.at(effect), float(special.chdtr(1, left)))
         return cuts
 

@@ -22,10 +22,6 @@ _LEAST_ROOT = 1e-4
 #: The search for a limit tries this many arcs of half the edge, and then refines the best angle to
 #: this tolerance. The limit's own error is about the square of that.
 _ARCS, _ANGLE_TOLERANCE = 4, 1e-4
-#: The shapes on an outline: one for every three degrees.
-_OUTLINE_SHAPES = 61
-#: More points on the edge than this are taken for a slip.
-_MOST_EDGE_POINTS = 10_000
 
 
 class Region:
@@ -116,7 +112,7 @@ class Region:
 
     def edge(self, count: int) -> list[Point]:
         """Points evenly round the edge; with a fixed shape, from one end of it to the other."""
-        count = whole_number("count", count, at_least=1, at_most=_MOST_EDGE_POINTS)
+        count = whole_number("count", count, at_least=1, at_most=10_000)
         fit = self.likelihood
         if fit.fixed_shape:
             section = fit.section(fit.shape)
@@ -135,5 +131,5 @@ class Region:
     @cached_property
     def outline(self) -> list[Point]:
         """Enough points of the edge to draw it by."""
-        shapes = set(map(self._shape_between, np.linspace(0, math.pi, _OUTLINE_SHAPES)))
+        shapes = set(map(self._shape_between, np.linspace(0, math.pi, 61)))  # every 3 degrees
         return [self.side(shape, sign) for shape, sign in product(sorted(shapes), (-1, 1))]

@@ -10,8 +10,6 @@ from mtlib.fit._lives import Flags, Floats, Lives, distinct_pairs
 #: Many ages are put in this many bins of equal width, which are cut again into as many of equal
 #: numbers. That is enough to keep about nine digits of a sum.
 BINS = 256
-#: Added to each bin's variance, so that a bin of one age can be divided by it.
-_LEAST_VARIANCE = 1e-60
 
 
 class WeightedLogs(NamedTuple):
@@ -75,7 +73,7 @@ def _condensed(x: Floats, weight: Floats) -> WeightedLogs:
     mean = np.add.reduceat(weight * x, starts) / total
     offset = x - np.repeat(mean, np.diff(starts, append=x.size))
     squares = weight * offset**2
-    variance = np.add.reduceat(squares, starts) / total + _LEAST_VARIANCE
+    variance = np.add.reduceat(squares, starts) / total + 1e-60  # never 0, as it is a divisor
     # The two points are `reach` to each side of a centre, which the skew moves from the mean.
     lean = np.add.reduceat(squares * offset, starts) / total / (2 * variance)
     reach = np.sqrt(lean**2 + variance)
