@@ -47,10 +47,16 @@ def chart(
         cells = actions.to_numpy()
         for stop in np.flatnonzero((cells != "-").any(axis=0)) + 1:
             ax.axvspan(stop - 0.42, stop + 0.42, color="#ECECEC", linewidth=0, zorder=0)
-        if count <= _MOST_MARKERS:
-            _actions_as_markers(ax, cells, area)
-        else:
-            _actions_as_bars(ax, cells, height)
+        for symbol, (label, marker, colour) in _MARKS.items():
+            rows, columns = np.nonzero(cells == symbol)
+            if count <= _MOST_MARKERS:
+                dots = {"marker": marker, "label": label, "linewidths": 0}
+                ax.scatter(columns + 1, rows, area, colour, **dots)
+            else:
+                thickness = 0.85 * 72 * height / count  # of a row, in points
+                bars = {"linewidth": thickness, "label": label, "snap": False}
+                ax.hlines(rows, columns + 0.58, columns + 1.42, colour, **bars)
+        if count > _MOST_MARKERS:
             _count_jobs(ax, (cells != "-").sum(axis=0))
         if failures is not None:
             rows = actions.index.get_indexer(failures["component"])
@@ -71,27 +77,6 @@ def chart(
         for line in legend.get_lines()[: len(_MARKS)]:
             line.set_linewidth(5)
     return fig
-
-
-def _actions_as_markers(ax: Axes, cells: np.ndarray, area: float) -> None:
-    for symbol, (label, marker, colour) in _MARKS.items():
-        rows, columns = np.nonzero(cells == symbol)
-        ax.scatter(columns + 1, rows, area, colour, marker=marker, label=label, linewidths=0)
-
-
-def _actions_as_bars(ax: Axes, cells: np.ndarray, inches: float) -> None:
-    thickness = 0.85 * 72 * inches / len(cells)  # of a row, in points
-    for symbol, (label, _, colour) in _MARKS.items():
-        rows, columns = np.nonzero(cells == symbol)
-        ax.hlines(
-            rows,
-            columns + 0.58,
-            columns + 1.42,
-            colour,
-            linewidth=thickness,
-            label=label,
-            snap=False,
-        )
 
 
 def _count_jobs(ax: Axes, jobs: np.ndarray) -> None:

@@ -3,7 +3,7 @@
 import logging
 import queue
 from collections.abc import Container, Iterator
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -67,17 +67,17 @@ def _cell(value: Any) -> Any:
     return value if isinstance(value, int | float | str) else None
 
 
+@contextmanager
 def solve_all(
     paper: str, cases: Batch, given: set[str], jobs: int | None, scheduler: str | None
-) -> AbstractContextManager[Iterator[Batch]]:
+) -> Iterator[Iterator[Batch]]:
     """A block that yields the batches of rows as they finish. Leaving it stops the work."""
     size = min(_LARGEST_BATCH, max(1, len(cases) // _FEWEST_BATCHES))
     calls = [(paper, cases[start : start + size], given) for start in range(0, len(cases), size)]
-    return _on_dask(calls, scheduler) if scheduler else _here(calls, jobs)
-
-
-@contextmanager
-def _here(calls: list[tuple], jobs: int | None) -> Iterator[Iterator[Batch]]:
+    if scheduler:
+        with _on_dask(calls, scheduler) as finished:
+            yield finished
+        return
     one_core = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "NUMBA_NUM_THREADS"], "1")
     count = min(jobs or cores(), len(calls))
     try:

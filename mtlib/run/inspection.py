@@ -29,7 +29,13 @@ def inspect(
     listed = [parameters.read(file) for file in files]
     pairs = list(pairs)
     own = _ReadingCase.model_fields
-    _check_names({name for values in listed for name in values} | {name for name, _ in pairs})
+    others = {name for name, _ in pairs}.union(*listed) - {*own, GIVEN}
+    if others:  # only then are the papers loaded, to refuse a name that none of them knows
+        known: dict[str, Any] = {}
+        for paper in papers.PAPERS:
+            known |= papers.case_class(paper).model_fields
+        for name in sorted(others):
+            one_of("parameter", name, known)
     case = _ReadingCase(
         **parameters.combine(
             _ReadingCase,
@@ -45,15 +51,3 @@ def inspect(
     if isinstance(case.sheet, dict):
         options["sheet"] = case.sheet.get(kind)
     return tables.inspect(path.expanduser(), kind, **options)
-
-
-def _check_names(names: set[str]) -> None:
-    """Raise for a name that no paper knows. The papers are loaded only if there is doubt."""
-    others = names - {*_ReadingCase.model_fields, GIVEN}
-    if not others:
-        return
-    known: dict[str, Any] = {}
-    for paper in papers.PAPERS:
-        known |= papers.case_class(paper).model_fields
-    for name in sorted(others):
-        one_of("parameter", name, known)

@@ -45,9 +45,12 @@ def reproduce(names: Sequence[str], out: Path, force: bool) -> str:
         jobs = [kernel.Job(sources[name], name, stage / name) for name in targets]
         jobs.sort(key=lambda job: _length(job.notebook), reverse=True)
         for name, notebook in kernel.execute_all(jobs).items():
-            figures = _collect_figures(stage, name)
+            figures = sorted(path.stem for path in stage.glob(f"{name}/figures/*.png"))
             notebook.metadata["mtlib"] = _Stamp(_digest(notebook), figures)._asdict()
             notebooks.write(notebook, stage / targets[name])
+            if figures:
+                (stage / "figures").mkdir(exist_ok=True)
+                (stage / name / "figures").rename(stage / "figures" / name)
             if name in PAPERS:
                 cards[name] = scorecard.read(stage / name / "scorecard.csv")
             shutil.rmtree(stage / name, ignore_errors=True)
@@ -73,15 +76,6 @@ def examples(out: Path, force: bool) -> str:
 def _length(notebook: NotebookNode) -> tuple[int, int]:
     """A guess at which notebook takes longest, and should start first."""
     return sum(notebooks.tagged(cell, "slow") for cell in notebook.cells), len(notebook.cells)
-
-
-def _collect_figures(stage: Path, name: str) -> list[str]:
-    """Move the figures that a notebook exported to ``figures/NAME``, and return their names."""
-    figures = sorted(path.stem for path in stage.glob(f"{name}/figures/*.png"))
-    if figures:
-        (stage / "figures").mkdir(exist_ok=True)
-        (stage / name / "figures").rename(stage / "figures" / name)
-    return figures
 
 
 def _digest(notebook: NotebookNode) -> str:
