@@ -91,7 +91,7 @@ def test_a_pinned_reading_guesses_nothing(path, monkeypatch):
         tables.read_lifetimes(path, **first.reading.parameters())
 
 
-def test_pinning_keeps_a_doubt(tmp_path):
+def test_pinning_keeps_a_warning(tmp_path):
     (path := tmp_path / "a.csv").write_text("hours,kind\n5,Z1\n8,Z2\n9,Z1\n4,Z1")
     first = tables.inspect(path)
     assert first.warnings and tables.inspect(path, **first.parameters()).warnings

@@ -1,4 +1,4 @@
-"""Questions and doubts: each names its cause, and every option that it offers is tried."""
+"""Questions and warnings: each names its cause, and every option that it offers is tried."""
 
 import pytest
 from pytest import approx
@@ -128,7 +128,7 @@ def test_a_refusal_gives_options_that_mend_it(read, kind, text, cause, outcomes)
         ("repairs", "fan,age\nA,1\nB,2\nA,4\nB,9", "one unit's history", ["1 2 4 9"] * 2),
     ],
 )
-def test_a_doubt_is_a_warning_that_each_of_its_options_settles(read, kind, text, warning, outcomes):
+def test_each_option_that_a_warning_offers_settles_it(read, kind, text, warning, outcomes):
     sentence = read(kind, text).attrs["warnings"][0]
     assert warning in sentence
     tried = [read(kind, text, **options) for options in offered(sentence)]
@@ -155,7 +155,7 @@ def test_ordinary_columns_give_no_warning(read, kind, text):
 
 @pytest.mark.parametrize("shape", [1, 3])
 @pytest.mark.slow
-def test_sound_logs_seldom_raise_a_doubt(read, shape):
+def test_sound_logs_seldom_raise_a_warning(read, shape):
     raised = 0
     for seed in range(15):
         rows = plant(seed, shape, units=2 + seed)
