@@ -20,8 +20,6 @@ _UNMEASURED = 0.15
 _POSSIBLE = (0.03, 0.1)
 #: A poor fit is a symptom, so it follows whatever could be its cause.
 _SYMPTOM = 0.02
-#: The exponential of anything much larger overflows.
-_LARGEST_LOG = 700
 
 
 def ranked(of_reader: Iterable[str], fits: Fits, refit: Callable[..., Fits]) -> list[str]:
@@ -66,7 +64,8 @@ def _law(fitted: LifeFit | PowerLawFit) -> tuple[float, float]:
     """The shape and the scale. A power law's scale is the age by which one failure is expected."""
     if isinstance(fitted, LifeFit):
         return fitted.shape, fitted.scale
-    return fitted.shape, math.exp(min(-math.log(fitted.rate) / fitted.shape, _LARGEST_LOG))
+    log_scale = -math.log(fitted.rate) / fitted.shape
+    return fitted.shape, math.exp(min(log_scale, 700))  # a larger one would overflow
 
 
 def _move(one: LifeFit | PowerLawFit, other: LifeFit | PowerLawFit) -> float:

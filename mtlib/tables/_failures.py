@@ -10,7 +10,7 @@ import pandas as pd
 
 from mtlib.errors import InputError
 from mtlib.tables._cells.table import FilePath
-from mtlib.tables._checks import for_fit, warnings_of
+from mtlib.tables._checks import ages, columns, dates, for_fit, logs, status
 from mtlib.tables._profile import Floats, Indices
 from mtlib.tables._reading.draft import Draft
 from mtlib.tables._reading.guess import guess
@@ -83,7 +83,9 @@ def _records(reading: Reading, draft: Draft) -> Records:
         first, last = made.calendar.dates[0], made.calendar.until
         reading = replace(reading, period=f" from {first:%Y-%m-%d} to {last:%Y-%m-%d}")
     draft = draft.on(made.source)
-    warnings = warnings_of(draft, reading, made)
+    warnings = [*dates.warnings(draft, made), *ages.warnings(draft), *logs.warnings(draft, made)]
+    warnings += [*status.warnings(draft, reading), *columns.warnings(draft, reading)]
+    warnings.sort(key=lambda warning: not warning.likely)
     made.frame.attrs |= {"warnings": warnings, **for_fit.attributes(draft, reading, made)}
     return Records(made.frame, replace(reading, warnings=tuple(map(str, warnings))), made.log)
 
@@ -103,14 +105,14 @@ def _totals(frame: pd.DataFrame) -> Totals:
     return Totals(int(counts[failed].sum()), records, planned, least, median, longest, unit)
 
 
-def _spread(ages: Floats, counts: Indices) -> Sequence[float | None]:
+def _spread(values: Floats, counts: Indices) -> Sequence[float | None]:
     """The least, the median and the longest of some ages, each taken as often as it counts."""
-    if not ages.size:
+    if not values.size:
         return None, None, None
-    order = np.argsort(ages)
+    order = np.argsort(values)
     ranks, total = np.cumsum(counts[order]), counts.sum()
-    middle_two = ages[order][np.searchsorted(ranks, [(total + 1) // 2, total // 2 + 1])]
-    return float(ages.min()), float(middle_two.mean()), float(ages.max())
+    middle_two = values[order][np.searchsorted(ranks, [(total + 1) // 2, total // 2 + 1])]
+    return float(values.min()), float(middle_two.mean()), float(values.max())
 
 
 def read_lifetimes(

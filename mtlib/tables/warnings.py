@@ -44,6 +44,12 @@ class RecordsWarning(str):
         return self  # pandas copies a frame's attrs at every step
 
 
+def suggest(text: str, remedy: Remedy, if_not: Remedy | None = None, **more: Any) -> RecordsWarning:
+    """A warning that ends with its remedy, and with the option that says there is no such fault."""
+    ending = f"; if not, {if_not}." if if_not else "."
+    return RecordsWarning(f"{text} give {remedy}{ending}", remedy, **more)
+
+
 def holds_dates(heading: str, values: np.ndarray) -> bool:
     """Whether the reader would take a column with these distinct values for dates."""
     return Profile(heading, values[:SAMPLE]).dated

@@ -15,11 +15,6 @@ _USED = {"time", "age", "failed", "count", "entry", "lower", "upper", "start", "
 _USED |= {"planned", "installed"}
 #: A column still follows a rule if one row in this many is a slip.
 _ROWS_PER_SLIP = 10
-#: Numbers with no more values than this are settings, such as loads, even if the ages follow them.
-_FEW_SETTINGS = 4
-#: Whole numbers from here up that rise without a repeat are serial numbers. From ten times as much,
-#: it is enough that they lie close together.
-_SERIALS_FROM = 1000
 
 
 class Covariate(NamedTuple):
@@ -116,8 +111,8 @@ def may_group(column: Covariate, ages: list[Floats]) -> bool:
     """Whether its values could name groups: they repeat, and do not just follow one of `ages`."""
     if not column.repeats:
         return False
-    if not column.numeric or column.names_parts or column.values.size <= _FEW_SETTINGS:
-        return True
+    if not column.numeric or column.names_parts or column.values.size <= 4:
+        return True  # so few numbers are settings, such as loads, even if the ages follow them
     values, ages = _where_filled(column, ages)
     # A count that starts again, and nearly always goes on to a longer life, ranks the lives.
     longer = (np.diff(ages[0]) >= 0)[abs(np.diff(values)) == 1]
@@ -153,8 +148,8 @@ def _is_serial(values: Floats) -> bool:
     if np.any(values % 1):
         return False
     low, high, steps = values.min(), values.max(), np.diff(values)
-    in_order = np.all(steps > 0) and (steps.min() == 1 or low >= _SERIALS_FROM)
-    close = high - low < 2 * values.size or (low >= 10 * _SERIALS_FROM and high < 1.5 * low)
+    in_order = np.all(steps > 0) and (steps.min() == 1 or low >= 1000)
+    close = high - low < 2 * values.size or (low >= 10_000 and high < 1.5 * low)
     return _counts_rows(values) or (np.unique(values).size == values.size and (in_order or close))
 
 

@@ -20,8 +20,6 @@ ALIKE = 1.25
 MOST_SHAPES = 8
 #: It takes this many failures to say anything of a hazard, and one more for a group's own shape.
 LEAST_FAILURES = 3
-#: The level at which a test of ranks must agree that modes differ. It only confirms, so it is lax.
-RANKS_LEVEL = 0.05
 
 
 def group(lives: Lives, codes: Codes, units: Codes | None = None) -> int | None:
@@ -81,10 +79,10 @@ def mode(lives: Lives, codes: Codes) -> int | None:
     ages, weight, modes = lives.age[rows], lives.weight[rows], np.searchsorted(chosen, codes[rows])
     if not np.ptp(ages):
         return None
-    # Kruskal and Wallis's test holds for any life, and must agree.
+    # Kruskal and Wallis's test holds for any life, and must agree at 5%.
     totals = np.bincount(modes, weight * _ranks(ages, weight))
     statistic = np.sum(totals**2 / np.bincount(modes, weight))
-    if special.chdtrc(chosen.size - 1, statistic) > RANKS_LEVEL:
+    if special.chdtrc(chosen.size - 1, statistic) > 0.05:
         return None
     copies = [_as_only_failures(lives, known & (codes == code)) for code in chosen]
     stacked = Lives(*np.concatenate(copies, axis=1))

@@ -8,13 +8,11 @@ from mtlib.tables import _vocabulary as vocabulary
 from mtlib.tables._profile import Indices, Profile
 from mtlib.tables._reading import evidence
 from mtlib.tables._reading.draft import Draft
-from mtlib.tables.warnings import RecordsWarning
+from mtlib.tables.warnings import RecordsWarning, suggest
 from mtlib.wording import rows_in_words
 
 #: The chance that sound records set off one of the statistical checks of their ages or dates.
 FALSE_ALARM = 0.005
-#: Ages that fall once for this many rises, or more often, are no mere slips of order.
-_RISES_PER_FALL = 4
 
 
 def warnings(draft: Draft) -> Iterator[RecordsWarning]:
@@ -50,17 +48,13 @@ def _rising(draft: Draft) -> Iterator[RecordsWarning]:
             within, likely = "", headed
         else:
             continue
-        if unit and not draft.has("unit"):
-            remedy = draft.remedy(meter=column, unit=unit)
-        else:
-            remedy = draft.remedy(meter=column)
-        yield RecordsWarning(
+        also = {"unit": unit} if unit and not draft.has("unit") else {}
+        text = (
             f"The numbers under {draft.heading(column)} only rise{within}, as a meter's readings "
-            f"do. {taken}. If a life is the difference between two readings, give {remedy}; if "
-            f"not, {draft.remedy(meter=None)}.",
-            remedy,
-            likely=likely,
+            f"do. {taken}. If a life is the difference between two readings,"
         )
+        remedy = draft.remedy(meter=column, **also)
+        yield suggest(text, remedy, if_not=draft.remedy(meter=None), likely=likely)
 
 
 def is_measure(column: Profile) -> bool:
@@ -116,13 +110,9 @@ def _falling(draft: Draft) -> Iterator[RecordsWarning]:
     if not rows.size:
         return
     text = f"The ages under {draft.heading(ages)} are not in order: see {rows_of(draft, rows)}."
-    if np.sum(steps < 0) > np.sum(steps > 0) / _RISES_PER_FALL:
-        remedy = draft.remedy(gap=ages)
-        yield RecordsWarning(
-            f"{text} They are taken from new, but look like gaps. If they are the times between "
-            f"repairs, give {remedy}; if not, {draft.remedy(gap=None)}.",
-            remedy,
-        )
+    if np.sum(steps < 0) > np.sum(steps > 0) / 4:  # too often for slips of order
+        more = "They are taken from new, but look like gaps. If they are the times between repairs,"
+        yield suggest(f"{text} {more}", draft.remedy(gap=ages), if_not=draft.remedy(gap=None))
     else:
         yield RecordsWarning(f"{text} They were sorted. Check that none is mistyped.", likely=False)
 
@@ -133,10 +123,8 @@ def _too_short(draft: Draft) -> Iterator[RecordsWarning]:
         return
     ages, dates = draft["time"], evidence.dates_of(draft)
     if dates and (ages.unit or ages.says("duration")) and evidence.is_too_short(ages, draft):
-        remedy = draft.remedy(date=dates)
-        yield RecordsWarning(
+        text = (
             f"The ages under {draft.heading(ages)} are far shorter than the time between the "
-            "dates. If they are the length of a job, and the file is a dated log, give "
-            f"{remedy}; if not, {draft.remedy(date=None)}.",
-            remedy,
+            "dates. If they are the length of a job, and the file is a dated log,"
         )
+        yield suggest(text, draft.remedy(date=dates), if_not=draft.remedy(date=None))

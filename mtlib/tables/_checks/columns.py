@@ -16,7 +16,7 @@ from mtlib.tables._reading.draft import Draft
 from mtlib.tables._reading.evidence import FEW, sounds_like_status
 from mtlib.tables._reading.roles import STATUS
 from mtlib.tables._reading.value import Reading
-from mtlib.tables.warnings import RecordsWarning, Remedy
+from mtlib.tables.warnings import RecordsWarning, Remedy, suggest
 from mtlib.wording import listing
 
 #: One part's rows are spaced more evenly than its unit's, and one fitter's less so. If splitting a
@@ -96,12 +96,8 @@ def _counts(draft: Draft, unused: list[Profile]) -> Iterator[RecordsWarning]:
         return
     for column in unused:
         if _may_count(draft, column):
-            remedy = draft.remedy(count=column)
-            yield RecordsWarning(
-                f"Column {draft.heading(column)} may say how many times each row counts. If it "
-                f"does, give {remedy}.",
-                remedy,
-            )
+            text = f"Column {draft.heading(column)} may say how many times each row counts."
+            yield suggest(f"{text} If it does,", draft.remedy(count=column))
     for column in unused:
         if column.says(r"cum\w* fail\w*") and column.whole and np.any(np.diff(column.numbers) > 1):
             yield RecordsWarning(
@@ -152,30 +148,17 @@ def _other_ages(draft: Draft, unused: list[Profile]) -> Iterator[RecordsWarning]
         same_unit = units.usual_name(column.unit) in ("", units.usual_name(ages.unit))
         if varies and same_unit and column.never_exceeds(ages) and draft.is_open("entry"):
             if draft.of_lives or column.is_an_age(vocabulary.START):
-                remedy = draft.remedy(entry=column)
-                yield RecordsWarning(
-                    f"Column {heading} may hold the ages at which observation began. If so, give "
-                    f"{remedy}; if not, {draft.remedy(entry=None)}.",
-                    remedy,
-                    likely=False,
-                )
+                text = f"Column {heading} may hold the ages at which observation began. If so,"
+                remedy, if_not = draft.remedy(entry=column), draft.remedy(entry=None)
+                yield suggest(text, remedy, if_not, likely=False)
         elif not draft.of_lives:
             lacks_an_end = draft.is_open("end") and not draft.has(*STATUS)
             if lacks_an_end and column.repeats and ages.never_exceeds(column):
-                remedy = draft.remedy(end=column)
-                yield RecordsWarning(
-                    "Observation ends at each unit's last failure. If it ended at the age under "
-                    f"{heading}, give {remedy}.",
-                    remedy,
-                )
+                text = "Observation ends at each unit's last failure. If it ended at the age under"
+                yield suggest(f"{text} {heading},", draft.remedy(end=column))
         elif varies and column.like_ages and ages.words == ["age"]:
-            remedy = draft.remedy(**{role: column})
-            yield RecordsWarning(
-                f"The ages are read from {draft.heading(ages)}. If they are under {heading}, give "
-                f"{remedy}.",
-                remedy,
-                likely=False,
-            )
+            text = f"The ages are read from {draft.heading(ages)}. If they are under {heading},"
+            yield suggest(text, draft.remedy(**{role: column}), likely=False)
 
 
 def _holds_other_ages(column: Profile, ages: Profile) -> bool:
@@ -209,8 +192,7 @@ def _unused_numbers(draft: Draft, unused: list[Profile]) -> Iterator[RecordsWarn
         remedy = draft.remedy(**{role: ages}, last_age=alike[-1])
         # Lists of ages differ in length, and their columns have no names of their own.
         likely = any(c.has_blanks or not re.search(r"[^\W\d]", c.heading) for c in alike)
-        text += f" If each row is a list of ages, give {remedy}."
-        yield RecordsWarning(text, remedy, likely=likely)
+        yield suggest(f"{text} If each row is a list of ages,", remedy, likely=likely)
     else:
         text += " If they are ages too, give each a row of its own."
         yield RecordsWarning(text, likely=False)
@@ -221,28 +203,20 @@ def _guesses(draft: Draft, unused: list[Profile]) -> Iterator[RecordsWarning]:
     # A pinned reading names every column, so its names do not show that the user chose them.
     chosen = {} if draft.options.pinned else draft.options.named
     guessed = draft.roles.keys() - chosen.keys()
-    if "entry" in guessed:
-        start = draft["entry"]
-        if start.is_an_age(vocabulary.START) and not start.says(vocabulary.ENTRY):
-            if draft.of_lives and draft.has("time") and draft["time"].is_an_age("end|stop"):
-                remedy = draft.remedy(installed=start, removed=draft["time"])
-            else:
-                remedy = draft.remedy(entry=None)
-            yield RecordsWarning(
-                f"Column {draft.heading(start)} is taken as the age at which observation began. If "
-                f"it is the reading of a clock or a meter, give {remedy}.",
-                remedy,
-                likely=False,
-            )
+    start = draft["entry"] if "entry" in guessed else None
+    if start and start.is_an_age(vocabulary.START) and not start.says(vocabulary.ENTRY):
+        if draft.of_lives and draft.has("time") and draft["time"].is_an_age("end|stop"):
+            remedy = draft.remedy(installed=start, removed=draft["time"])
+        else:
+            remedy = draft.remedy(entry=None)
+        text = f"Column {draft.heading(start)} is taken as the age at which observation began."
+        yield suggest(f"{text} If it is the reading of a clock or a meter,", remedy, likely=False)
     if "failure_count" in guessed and draft.has("time") and not draft.has("upper"):
-        remedy = draft.remedy(upper=draft["time"])
-        yield RecordsWarning(
+        text = (
             f"Column {draft.heading(draft['failure_count'])} is taken to count the failures at "
-            "exactly each age. If they were only found then, having happened at any earlier age, "
-            f"give {remedy}.",
-            remedy,
-            likely=False,
+            "exactly each age. If they were only found then, having happened at any earlier age,"
         )
+        yield suggest(text, draft.remedy(upper=draft["time"]), likely=False)
     if draft.has("failure_count") and draft.is_open("count", "suspension_count") and unused:
         yield RecordsWarning(
             "No column is known to count survivors, so every part is taken to have failed. If one "

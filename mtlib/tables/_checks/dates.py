@@ -13,14 +13,12 @@ from mtlib.tables._records.calendar import Calendar
 from mtlib.tables._records.make import MadeRecords
 from mtlib.tables._records.moments import DAY, Moments, seconds
 from mtlib.tables._vocabulary import Event
-from mtlib.tables.warnings import RecordsWarning, Remedy
+from mtlib.tables.warnings import RecordsWarning, Remedy, suggest
 
 #: A gap of no more days than this is never far: a plant may stand for a month.
 _FAR_DAYS = 30
 #: Stray dates are few: up to three, or one date in twenty if that is more.
 _FEW_STRAYS, _DATES_PER_STRAY = 3, 20
-#: It takes this many other dates to show how far apart they usually are.
-_LEAST_OTHERS = 4
 
 
 def warnings(draft: Draft, made: MadeRecords) -> Iterator[RecordsWarning]:
@@ -49,14 +47,12 @@ def _far_after(
     dated = [whole[role].days for role in ("date", "installed", "removed") if draft.has(role)]
     rows = np.flatnonzero(np.any(np.array(dated) > days[-count] - 1, axis=0))
     usual_end = f"{dates[-count - 1]:%Y-%m-%d}"
-    remedy = Remedy(observed_until=usual_end)
-    yield RecordsWarning(
+    text = (
         f"A date lies far from all the others: in {rows_of(whole, rows)} it is "
         f"{dates[-count]:%Y-%m-%d} or later, and the rest end on {usual_end}. Every part is taken "
-        f"to have run until then. If it is a slip, or has not happened yet, give {remedy}.",
-        remedy,
-        "Without it",
+        "to have run until then. If it is a slip, or has not happened yet,"
     )
+    yield suggest(text, Remedy(observed_until=usual_end), then="Without it")
 
 
 def _far_before(draft: Draft, dates: pd.DatetimeIndex) -> Iterator[RecordsWarning]:
@@ -76,7 +72,7 @@ def _far_before(draft: Draft, dates: pd.DatetimeIndex) -> Iterator[RecordsWarnin
     if draft.of_lives:
         cells = sorted({as_text(cell) for cell in column.values[column.codes[rows]]})
         remedy = draft.meaning(column.position, dict.fromkeys(cells, Event.IGNORE))
-        yield RecordsWarning(f"{text} give {remedy}.", remedy, "Without it")
+        yield suggest(text, remedy, then="Without it")
     else:  # a history cannot do without the installation that its ages count from
         yield RecordsWarning(f"{text} the fit is wrong.")
 
@@ -84,7 +80,7 @@ def _far_before(draft: Draft, dates: pd.DatetimeIndex) -> Iterator[RecordsWarnin
 def _strays_at_the_end(gaps: np.ndarray) -> int:
     """How many of the last dates lie beyond a gap that is too long for chance."""
     dates = gaps.size + 1
-    most = min(max(_FEW_STRAYS, dates // _DATES_PER_STRAY), dates - _LEAST_OTHERS)
+    most = min(max(_FEW_STRAYS, dates // _DATES_PER_STRAY), dates - 4)  # and four are left
     long = np.flatnonzero(gaps[::-1][: max(0, most)] > _FAR_DAYS)
     for count in (long[::-1] + 1).tolist():
         gap, others = gaps[-count], gaps[:-count]
@@ -104,9 +100,8 @@ def _later_end(draft: Draft, calendar: Calendar) -> Iterator[RecordsWarning]:
     for column in draft.free(lambda column: column.dated and len(column.distinct) == 1):
         day = np.nanmax([0, *column.days])
         if day * DAY > seconds(calendar.until):
-            remedy = Remedy(observed_until=f"{pd.Timestamp(day, unit='D'):%Y-%m-%d}")
-            yield RecordsWarning(
+            yield suggest(
                 f"Observation is taken to end on {calendar.until:%Y-%m-%d}, the last date of the "
-                f"records. If it went on to the date under {draft.heading(column)}, give {remedy}.",
-                remedy,
+                f"records. If it went on to the date under {draft.heading(column)},",
+                Remedy(observed_until=f"{pd.Timestamp(day, unit='D'):%Y-%m-%d}"),
             )

@@ -14,13 +14,11 @@ from mtlib.tables._reading.draft import Draft
 from mtlib.tables._records.make import MadeRecords
 from mtlib.tables._records.moments import DAY, OWNERS, Moments
 from mtlib.tables._vocabulary import Event
-from mtlib.tables.warnings import RecordsWarning, Remedy
+from mtlib.tables.warnings import RecordsWarning, Remedy, suggest
 from mtlib.wording import counted, plural, shown
 
 #: Only a life under this share of the upper quartile can be suspected of being no life.
 _SHORT = 0.15
-#: Fewer lives than this do not show what is usual.
-_LEAST_LIVES = 5
 #: A cluster has over this many times the lives expected, so that a poor fit alone makes none.
 _EXCESS = 4
 
@@ -61,13 +59,12 @@ def _short_after_failures(draft: Draft, moments: Moments) -> Iterator[RecordsWar
         follows = np.r_[False, after_failure & ~has_word[:-1]]
         if rows.size > 2 and np.all(status.codes[rows] == code) and follows[has_word].all():
             remedy = draft.meaning(status.position, {as_text(status.values[code]): Event.IGNORE})
-    yield RecordsWarning(
+    text = (
         f"Some lives are far shorter than the rest: {rows_of(draft, rows)} "
         f"{plural(rows.size, 'follows', 'follow')} a failure of the same part within {span}. If "
-        f"such a row only repeats or closes that failure, give {remedy}.",
-        remedy,
-        "Without them",
+        "such a row only repeats or closes that failure,"
     )
+    yield suggest(text, remedy, then="Without them")
 
 
 def _cluster_limit(suspects: Floats, lives: Floats, steepest: float) -> float:
@@ -75,7 +72,7 @@ def _cluster_limit(suspects: Floats, lives: Floats, steepest: float) -> float:
 
     It is 0 if there is no such cluster.
     """
-    if lives.size < _LEAST_LIVES:
+    if lives.size < 5:  # too few to show what is usual
         return 0
     found, lives, suspects = 0.0, np.sort(lives), np.sort(suspects)
     short = suspects[suspects <= _SHORT * lives[3 * lives.size // 4]]

@@ -13,9 +13,6 @@ from mtlib.tables._vocabulary import Event
 from mtlib.tables.warnings import RecordsWarning
 from mtlib.wording import listing, shown
 
-#: The most cells for which a warning spells out an option. More would not be read.
-_MOST_OFFERED = 4
-
 
 def warnings(draft: Draft, reading: Reading) -> Iterator[RecordsWarning]:
     for check in (_idle_options, _selected_outcome, _assumed_words, _unread_status):
@@ -147,7 +144,7 @@ def _may_be_the_status(draft: Draft, columns: list[Profile]) -> RecordsWarning:
 
 def _may_not_have_happened(draft: Draft, columns: list[Profile]) -> RecordsWarning:
     column, *others = sorted(columns, key=lambda column: not _reports_a_result(column))
-    rarest = questions.commonest(column)[::-1][:_MOST_OFFERED]
+    rarest = questions.commonest(column)[::-1][:4]  # more options would not be read
     remedies = [draft.meaning(column.position, {cell: Event.IGNORE}) for cell in rarest]
     return RecordsWarning(
         f"Every row is taken to have happened, but {draft.heading(column)} has "

@@ -22,8 +22,13 @@ def from_columns(
         events = _set_time_in_service(table, frame, events, calendar)
     if "lower" in frame or "upper" in frame:
         events = _set_bounds(table, frame, events)
-    elif events is not None:
-        _set_bounds_from_status(table, frame, events)
+    elif events is not None:  # a failure may lie before its one age, but not between two
+        problem = "this failure lies between two ages, but there is one column of them"
+        remedy = 'Give -p columns "lower=HEADING, upper=HEADING"'
+        refuse_first(table, events == Event.BETWEEN, "time", f"{problem}. {remedy}")
+        if (before := events == Event.BEFORE).any():
+            frame["lower"] = np.where(before, 0, np.nan)
+            frame["upper"] = frame["time"].where(before)
     frame["failed"] = True if events is None else events.isin(FAILURES)
 
     if "suspension_time" in frame:
@@ -96,21 +101,6 @@ def _set_bounds(table: Table, frame: pd.DataFrame, events: pd.Series | None) -> 
     between = failed & (lower < upper)
     frame["lower"], frame["upper"] = lower.where(between), upper.where(between)
     return events
-
-
-def _set_bounds_from_status(table: Table, frame: pd.DataFrame, events: pd.Series) -> None:
-    """With one column of ages, a failure may lie before its age, but not between two."""
-    refuse_first(
-        table,
-        events == Event.BETWEEN,
-        "time",
-        "this failure lies between two ages, but there is one column of them. Give -p columns "
-        '"lower=HEADING, upper=HEADING"',
-    )
-    before = events == Event.BEFORE
-    if before.any():
-        frame["lower"] = np.where(before, 0, np.nan)
-        frame["upper"] = frame["time"].where(before)
 
 
 def _from_tallies(table: Table, frame: pd.DataFrame) -> pd.DataFrame:

@@ -64,7 +64,12 @@ def moments_of(
     clock = frame["meter"].to_numpy() if "meter" in frame else seconds(date)
     event = np.asarray(events, str)
 
-    rows, component = _for_each_part(table, _observed(table, date, until), unit, component, event)
+    rows = np.arange(date.size) if until is None else np.flatnonzero(date <= until.to_datetime64())
+    if not rows.size:
+        raise InputError(f"{table.grid.place}: every row is later than observed_until")
+    if rows.size < date.size:
+        table.notes.append(f"Rows after observed_until are left out: {date.size - rows.size:,}.")
+    rows, component = _for_each_part(table, rows, unit, component, event)
     unit_codes = pd.factorize(unit[rows], sort=True)[0]
     component_codes = pd.factorize(component, sort=True)[0]
     part = unit_codes * (component_codes.max() + 1) + component_codes
@@ -99,16 +104,6 @@ def moments_of(
 def latest(flags: np.ndarray) -> Indices:
     """For each position, the last one up to it that is flagged, or -1 if there is none."""
     return np.maximum.accumulate(np.where(flags, np.arange(flags.size), -1))
-
-
-def _observed(table: Table, date: np.ndarray, until: pd.Timestamp | None) -> Indices:
-    """The rows up to the end of observation."""
-    rows = np.arange(date.size) if until is None else np.flatnonzero(date <= until.to_datetime64())
-    if not rows.size:
-        raise InputError(f"{table.grid.place}: every row is later than observed_until")
-    if rows.size < date.size:
-        table.notes.append(f"Rows after observed_until are left out: {date.size - rows.size:,}.")
-    return rows
 
 
 def _for_each_part(

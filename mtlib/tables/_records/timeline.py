@@ -108,13 +108,8 @@ class Timeline:
             )
         planned = at.planned & ~at.installed
         watched = ~np.r_[False, (at.ended & ~self.is_last)[:-1]]  # since the moment before
-        gives_a_row = {
-            _FAILURE: at.failed,
-            _PM: planned,
-            _ENDED: (at.installed | at.ended) & watched,
-            _RUNNING: self.is_last & ~at.ended,
-        }
-        kind, moment = np.nonzero(list(gives_a_row.values()))
+        ends = [(at.installed | at.ended) & watched, self.is_last & ~at.ended]
+        kind, moment = np.nonzero([at.failed, planned, *ends])
         running = kind == _RUNNING
         start = np.where(running, new_after[moment], new_before[moment])
         age = np.where(running, self.end_clock[moment], at.clock[moment]) - start
@@ -184,12 +179,7 @@ class Timeline:
         service after each moment.
         """
         at = self.at
-        events = {
-            "unit": at.unit[moment],
-            "component": at.component[moment],
-            "date": at.date[moment],
-            "event": event,
-        }
+        events = {name: getattr(at, name)[moment] for name in ("unit", "component", "date")}
         running = self.is_last & ~at.ended & ~np.isnan(new_at)
         in_service = {
             "unit": at.unit[running],
@@ -198,7 +188,7 @@ class Timeline:
             "age": (self.end_clock - new_at)[running] / self.length,
             "per_day": self.per_day[running] / self.length,
         }
-        return Log(pd.DataFrame(events), pd.DataFrame(in_service), self.until)
+        return Log(pd.DataFrame(events | {"event": event}), pd.DataFrame(in_service), self.until)
 
 
 def meters_of(source: Source, reading: Reading, until: pd.Timestamp | None) -> pd.DataFrame:
