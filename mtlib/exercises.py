@@ -21,8 +21,6 @@ from mtlib.wording import listing
 
 __all__ = ["check", "require"]
 
-_GREY, _RED, _GREEN = "#7F7F7F", "#D55E00", "#009E73"
-
 
 def check(paper: str, number: int, answer: Any, edition: int = 2) -> None:
     """Say whether the answer to an exercise is right. If it is not, give a hint.
@@ -30,11 +28,11 @@ def check(paper: str, number: int, answer: Any, edition: int = 2) -> None:
     `edition` is that of the notebook which sets the exercise.
     """
     if answer is None:
-        show.callout(f"Put your answer in answer_{number}, and run this again.", "mark", _GREY)
+        show.callout(f"Put your answer in answer_{number}, and run this again.", "mark", "#7F7F7F")
     elif fault := _fault(_exercise(paper, number, edition), number, answer):
-        show.callout(fault, "mark", _RED)
+        show.callout(fault, "mark", "#D55E00")
     else:
-        show.callout("Right.", "mark", _GREEN)
+        show.callout("Right.", "mark", "#009E73")
 
 
 def require(paper: str, number: int, answer: Any, edition: int = 2) -> None:
@@ -43,7 +41,7 @@ def require(paper: str, number: int, answer: Any, edition: int = 2) -> None:
         raise AssertionError("There is no answer.")
     if fault := _fault(_exercise(paper, number, edition), number, answer):
         raise AssertionError(fault)
-    show.callout("Right.", "mark", _GREEN)
+    show.callout("Right.", "mark", "#009E73")
 
 
 def _exercise(paper: str, number: int, edition: int) -> Exercise:

@@ -4,8 +4,6 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-__all__: list[str] = []
-
 
 class Mistake:
     """A wrong answer that students often give, with the `hint` for a student who gives it.

@@ -10,8 +10,6 @@ from scipy import special
 from mtlib.lifetime import Lifetime
 from mtlib.tables import Log
 
-__all__: list[str] = []
-
 #: A pattern is pointed out if chance alone would make it in fewer than this share of logs.
 BY_CHANCE = 0.01
 #: Parts fall due together if they do so within this share of the replacement age.

@@ -15,8 +15,6 @@ from mtlib.papers.records import FittedCase, doubt_of_wear_out
 from mtlib.result import Exhibit, Result
 from mtlib.wording import some_of
 
-__all__: list[str] = []
-
 #: An age that a smaller share of the parts reaches is called running to failure.
 FEW = 0.01
 

@@ -11,8 +11,6 @@ from scipy import special
 from mtlib.result import Exhibit, readable
 from mtlib.tables import Log
 
-__all__: list[str] = []
-
 DAY = pd.Timedelta(days=1)
 YEAR = 365.25 * DAY
 #: The columns of a log that together name a part.

@@ -18,8 +18,6 @@ from mtlib.tables import Log
 from mtlib.tables.units import SECONDS, is_unit, usual_name
 from mtlib.wording import listing, plural
 
-__all__: list[str] = []
-
 NO_RECORDS = "No failure records were given, so the failure law above is taken as certain."
 MOVES = " The table shows how far the advice moves over the fits that the records allow."
 FAMILIES = (

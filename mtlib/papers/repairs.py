@@ -13,8 +13,6 @@ from mtlib.papers.records import FittedCase
 from mtlib.result import Result
 from mtlib.tables import Log
 
-__all__: list[str] = []
-
 #: The reader names a unit's later histories with an ending, as in ``Press 1 (installation 2)``.
 _LATER = r" \((?:installation|window) (\d+)\)$"
 #: What the one unit is called, in records that name none.

@@ -7,8 +7,6 @@ from typing import Any
 from mtlib.papers import values
 from mtlib.tables.units import is_unit, usual_name
 
-__all__: list[str] = []
-
 #: The declared units of the parameters that may name a unit of time.
 TIME, RATE = "time", "money per time"
 

@@ -9,8 +9,6 @@ from mtlib.resources.plant import ACTIVITIES
 from mtlib.result import readable
 from mtlib.wording import listing
 
-__all__: list[str] = []
-
 #: A search that ends by itself has proven this gap.
 GAP = 1e-3
 #: Labour is called idle if there is this many times as much of it as there is work.

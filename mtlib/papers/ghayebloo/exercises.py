@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from itertools import product
 from typing import Any
 
@@ -15,8 +16,6 @@ from mtlib.goals import Goal
 from mtlib.papers.exercise import Exercise, Mistake
 from mtlib.papers.ghayebloo import GhayeblooCase
 from mtlib.resources.programme import programme
-
-__all__: list[str] = []
 
 # The lesson's line: the hours that its press, robot and oven spend in repair with no PM, and the
 # hours for which it is wanted.
@@ -163,12 +162,8 @@ def _two_presses(press: Any, robot: Any, oven: Any) -> Any:
     return _series(press**2, robot, oven)
 
 
-def _with_standby(uptime: Callable[..., Any] = _two_presses) -> int:
-    return _least_cost(0.974, uptime, inspections=math.inf)
-
-
 EXERCISES[5] = Exercise(
-    _with_standby,
+    partial(_least_cost, goal=0.974, uptime=_two_presses, inspections=math.inf),
     "The two presses are in parallel, and that pair is in series with the robot and the oven.",
     Mistake(
         "The standby can be down too. The line stops if both presses are down at once.",

@@ -4,7 +4,6 @@ import math
 from dataclasses import fields, replace
 from functools import cached_property
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -74,16 +73,13 @@ class GuoCase(RepairsCase):
         return self._plan(self.equipment)
 
     def _plan(self, equipment: Equipment) -> Plan:
-        best = imperfect_pm.optimal_plan(**vars(equipment), **self._terms)
+        terms = self.pick("min_availability", "unequal")
+        best = imperfect_pm.optimal_plan(**vars(equipment), **terms)
         if equipment.shape < 1:
             return advice.over_span(equipment, best, self._length_if_known("year"))
         if not equipment.wears_out:
             return best
         return advice.without_reward(equipment, best, self.min_availability)
-
-    @property
-    def _terms(self) -> dict[str, Any]:
-        return self.pick("min_availability", "unequal")
 
     @property
     def _plausible_count(self) -> int:
@@ -130,7 +126,9 @@ class GuoCase(RepairsCase):
             return own
         most = min(2 * result.intervals_per_cycle + 5, imperfect_pm.MAX_INTERVALS)
         priced = advice.priced(self.equipment, result)
-        table = imperfect_pm.plans_by_count(priced, most, **self._terms)
+        table = imperfect_pm.plans_by_count(
+            priced, most, **self.pick("min_availability", "unequal")
+        )
         return pd.concat([own, table]).groupby("intervals_per_cycle", as_index=False).first()
 
     def stops(self, result: Plan) -> pd.DataFrame:
@@ -212,7 +210,8 @@ class GuoCase(RepairsCase):
         said = []
         if isinstance(self.fitted, fit.PMFit):
             said.append(self.fitted.effect_in_words())
-            most = plant.most_pms(self._effective_ages[""])
+            ages = self._effective_ages[""]
+            most = np.max((ages.groupby("unit") if "unit" in ages else ages)["planned"].sum())
             if result.intervals_per_cycle - 1 > records.EXTRAPOLATION * most:
                 said.append(f"What later PMs do is an extrapolation: no unit had more than {most}.")
         elif "count_effect" not in self.model_fields_set:

@@ -8,14 +8,10 @@ from mtlib import imperfect_pm
 from mtlib.imperfect_pm import Equipment, Plan, UnequalPlan
 from mtlib.result import Result, readable
 
-__all__: list[str] = []
-
 #: The least loss of availability that is worth another plan: through extra PMs, and otherwise.
 _NOTABLE_BY_PM, _NOTABLE = 0.001, 0.01
 #: The span over which running to failure is costed: in years, or else in characteristic lives.
 _SPAN_YEARS, _SPAN_LIVES = 10, 100
-#: Of more intervals than this, a sentence lists only the first three and the last.
-_MOST_LISTED = 20
 
 
 @dataclass(frozen=True)
@@ -119,7 +115,7 @@ def action(plan: Plan, span: Callable[[float], str]) -> str:
     when = f"every {span(plan.interval)}"
     if isinstance(plan, UnequalPlan):
         *early, last = plan.intervals
-        listed = readable(early, 4) if count <= _MOST_LISTED else f"{readable(early[:3], 4)}, …"
+        listed = readable(early, 4) if count <= 20 else f"{readable(early[:3], 4)}, …"
         when = f"after intervals of {listed} and {span(last)}"
     return (
         f"Stop {when}. Maintain at {count - 1:,} of those stops, then replace at the next, "

@@ -214,10 +214,6 @@ def _stopping_count() -> list[float]:
     return [least, next(enough)]
 
 
-def _whole_age() -> list[float]:
-    return _best_by_rule(equipment=GuoCase().equipment, most=60)
-
-
 EARLIER = {
     1: Exercise(_no_pm, "D is 0 and n is λT^β. A repair also costs its downtime: half a day."),
     2: Exercise(
@@ -234,5 +230,8 @@ EARLIER = {
         _stopping_count,
         "b is count_effect. The bound and the least cost must both use the changed equipment.",
     ),
-    5: Exercise(_whole_age, "Only the effective ages change. Build them one PM at a time."),
+    5: Exercise(
+        lambda: _best_by_rule(equipment=GuoCase().equipment, most=60),
+        "Only the effective ages change. Build them one PM at a time.",
+    ),
 }

@@ -12,8 +12,6 @@ from mtlib.papers.repairs import ONLY_UNIT
 from mtlib.result import readable
 from mtlib.tables import Log
 
-__all__: list[str] = []
-
 _AS_LOGGED, _WHOLE_LIVES, _ADVISED = "in the log", "as in the log, over whole lives", "advised"
 #: A relative difference that is only rounding.
 _ROUNDING = 1e-9
@@ -76,12 +74,6 @@ def _worth_keeping(equipment: Equipment, plan: Plan, done: Floats) -> bool:
 def _duration(equipment: Equipment, intervals: Floats) -> float:
     """The length of a cycle, with the time that its PMs take."""
     return intervals.sum() + equipment.pm_time(np.arange(1, intervals.size)).sum()
-
-
-def most_pms(ages: pd.DataFrame) -> int:
-    """The most PMs that any one unit of the records has had."""
-    per_unit = ages.groupby("unit") if "unit" in ages else ages
-    return int(np.max(per_unit["planned"].sum()))
 
 
 def years(equipment: Equipment, plan: Plan, log: Log, ages: pd.DataFrame) -> dict[str, past.Yearly]:

@@ -11,8 +11,6 @@ from mtlib import ahp, replacement
 from mtlib.papers.exercise import Exercise, Mistake
 from mtlib.papers.hoseini import HoseiniCase
 
-__all__: list[str] = []
-
 #: The costs of exercise 1, the judgements of exercise 2, and the intervals that the lesson offers.
 _COSTS = np.array([120, 200, 450])
 _JUDGED = np.array([[1, 2, 3], [1 / 2, 1, 5], [1 / 3, 1 / 5, 1]])

@@ -16,8 +16,6 @@ DEAR_SAFETY_STOCK, JOINT_SAVING = 0.05, 0.01
 POOR_SERVICE = 0.8
 #: A mean life misleads if a smaller share of the parts reaches it.
 SKEWED = 0.1
-#: A replacement at this share of the best age stands for one that is made just too early.
-JUST_EARLIER = 0.999
 
 
 class LimParkCase(LifetimeCase):
@@ -156,7 +154,7 @@ class LimParkCase(LifetimeCase):
                 "The search for joint met its limit, so the policy is not proven best. No other "
                 f"can save more than {100 * result.gap:.2g}%."
             )
-        if self.joint and planned and not self._serves(JUST_EARLIER * result.age, result):
+        if self.joint and planned and not self._serves(0.999 * result.age, result):
             found.append(
                 "With joint, the age is the shortest at which these spares are enough. Replace any "
                 "earlier, and service_level is missed."

@@ -25,8 +25,6 @@ from mtlib.wording import listing
 
 #: The seconds for each extra of a report: the chart, the alternatives, the fit's sensitivity.
 BRIEF = 3.0
-#: A user who allows a long time_limit will wait longer, so each extra may take one part in so many.
-EXTRAS_IN_LIMIT = 20
 
 
 @lru_cache(maxsize=1)
@@ -62,10 +60,10 @@ class MoghaddamCase(PlantCase):
         return self.time_limit if self.model_fields_set else None
 
     def _briefly(self, searches: int = 1) -> float | None:
-        """The seconds for each search of an extra that makes so many `searches`."""
+        """The seconds for each search of one extra. A long `time_limit` gives it a twentieth."""
         if self._seconds is None:
             return None
-        return min(self._seconds, max(BRIEF, self._seconds / EXTRAS_IN_LIMIT)) / searches
+        return min(self._seconds, max(BRIEF, self._seconds / 20)) / searches
 
     @property
     def why_no_chart(self) -> str | None:

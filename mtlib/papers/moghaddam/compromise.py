@@ -11,8 +11,6 @@ from mtlib.result import readable
 from mtlib.schedule import Evaluation, Front
 from mtlib.wording import counted, listing, plural
 
-__all__: list[str] = []
-
 OBJECTIVES = ("cost", "reliability", "availability")
 #: A gap or a deviation below this is only the solvers' rounding.
 NEGLIGIBLE = 1e-8

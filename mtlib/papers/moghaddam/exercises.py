@@ -16,9 +16,6 @@ from mtlib import schedule
 from mtlib.papers.exercise import Exercise, Mistake
 from mtlib.papers.moghaddam import MoghaddamCase
 
-__all__: list[str] = []
-
-
 EXERCISES: dict[int, Exercise] = {}
 
 

@@ -11,8 +11,6 @@ from mtlib.schedule.checks import LIMITS, MAX_PERIODS, by_period, checked_limit
 from mtlib.schedule.jobs import LEEWAY
 from mtlib.wording import listing, plural, some_of
 
-__all__: list[str] = []
-
 
 def read(name: str, value: Any) -> Any:
     """A limit from a number or a mapping. A refusal says how to write both."""

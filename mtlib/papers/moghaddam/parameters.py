@@ -15,8 +15,6 @@ from mtlib.papers.moghaddam.compromise import OBJECTIVES
 from mtlib.papers.repairs import RepairsCase
 from mtlib.wording import listing
 
-__all__: list[str] = []
-
 
 class Parameters(RepairsCase):
     """The parameters of `mtlib.schedule`: its machine, optimum, goal programme and draws."""

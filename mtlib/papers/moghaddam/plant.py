@@ -18,18 +18,12 @@ from mtlib.schedule import Machine
 from mtlib.tables.units import usual_name
 from mtlib.wording import plural, some_of
 
-__all__: list[str] = []
-
 #: What `plan_for` says to plan a machine that is in no record.
 NEW = "new"
 #: A horizon is short if a new component would not fail once in so many of them.
 _SHORT = 4
 #: A PM may really be a replacement if it surely leaves less than this share of the age.
 _NEARLY_NEW = 0.25
-#: The effect of PMs is given in full for up to this many components, and else by their names.
-_MOST_IN_FULL = 2
-#: The most units that an error offers for `plan_for`.
-_MOST_OFFERED = 20
 _MONTHS = {"month": 1, "year": 12}
 
 
@@ -121,7 +115,7 @@ class PlantCase(Parameters):
         if self.plan_for in self._units:
             return self.plan_for
         try:
-            one_of("unit in service", self.plan_for.lower(), [NEW, *self._units[:_MOST_OFFERED]])
+            one_of("unit in service", self.plan_for.lower(), [NEW, *self._units[:20]])
         except InputError as error:
             raise InputError(f"plan_for: {error}") from None
         return None
@@ -281,7 +275,7 @@ class PlantCase(Parameters):
 
     def _effects_in_words(self) -> Iterator[str]:
         fits = self._pm_fits
-        if len(fits) <= _MOST_IN_FULL:
+        if len(fits) <= 2:  # more sentences would bury the advice
             for name, each in fits.items():
                 sentence = each.effect_in_words()
                 yield f"For {name}, {sentence[0].lower()}{sentence[1:]}"

@@ -14,15 +14,11 @@ from mtlib.schedule.machine import COST, MAINTAIN, REPLACE, in_periods, own_loss
 from mtlib.tables.units import SECONDS, usual_name
 from mtlib.wording import plural
 
-__all__: list[str] = []
-
 #: A front with a tolerance above this has too few points to show its shape.
 SPARSE = 0.5
 #: The prices of a failure that fill such a front in, as multiples of what the cheapest schedule
 #: spends for each of its failures. They span both ends of the trade-off.
 _FILLING_PRICES = np.geomspace(0.3, 30, 6)
-#: People speak of jobs in hours up to about three days.
-_MOST_HOURS = 72
 
 
 def action(plan: Evaluation, dates: list[str]) -> str:
@@ -64,7 +60,7 @@ def _handy_unit(hours: float) -> str:
     """The unit in which a person would speak of a job of so many hours."""
     if hours < 1:
         return "minute"
-    return "day" if hours > _MOST_HOURS else "hour"
+    return "day" if hours > 3 * 24 else "hour"
 
 
 def due(machine: Machine, start: pd.DataFrame, jobs: pd.DataFrame) -> pd.DataFrame:

@@ -8,8 +8,6 @@ from mtlib.result import readable
 from mtlib.schedule import Evaluation, Machine
 from mtlib.tables import Log
 
-__all__: list[str] = []
-
 _WHOLE_LOG, _LAST_YEAR, _ADVISED = "in the log", "in the log's last year", "advised"
 #: A horizon that goes into a year more often than this is not scaled up to one in the advice.
 _WELL_UNDER_A_YEAR = 1.1
