@@ -165,17 +165,32 @@ def test_counting_work_in_whole_jobs(saves):
     saves(1.2, cheapest(machine), terms, "_measures", jobs_and_work_alone)
 
 
-def test_branching_on_jobs_when_they_must_be_packed(saves):
-    rng = np.random.default_rng(1)
-    parts = table_3().assign(
-        replacement_time=rng.uniform(0.02, 0.08, 10), maintenance_time=rng.uniform(0.005, 0.02, 10)
+def of_many_lengths(parts):
+    rng, count = np.random.default_rng(1), len(parts)
+    return parts.assign(
+        replacement_time=rng.uniform(0.02, 0.08, count),
+        maintenance_time=rng.uniform(0.005, 0.02, count),
     )
+
+
+def test_branching_on_jobs_when_they_must_be_packed(saves):
+    parts = of_many_lengths(table_3())
     machine = cnc_machine(parts, periods=8, period_length=3, max_work=0.13, downtime_cost=900)
 
-    def by_plan(nodes, gap, by_job):
-        return selection.Effort(nodes, gap, False)
+    def by_plan(*given, nodes, by_job):
+        return selection.select(*given, nodes=nodes, by_job=False)
 
-    saves(1.3, cheapest(machine), tree, "Effort", by_plan)
+    saves(1.3, cheapest(machine), tree, "select", by_plan)
+
+
+def test_putting_off_a_pattern_that_resists_leaves_a_smaller_gap(monkeypatch):
+    parts = of_many_lengths(diverse(14, 8).components)
+    solve = cheapest(
+        cnc_machine(parts, periods=8, period_length=3, max_work=0.15, downtime_cost=3000)
+    )
+    _, gap = solve(StepLimit(Clock(None), 8_000_000))
+    monkeypatch.setattr(tree.LimitSearch, "_postponed", lambda _, node: node.bound)
+    assert solve(StepLimit(Clock(None), 8_000_000))[1] > 2 * gap
 
 
 @pytest.fixture

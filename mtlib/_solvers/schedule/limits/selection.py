@@ -3,7 +3,7 @@
 It is called directly: a search solves many of these small models, and prints nothing.
 """
 
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -22,6 +22,7 @@ INCUMBENT, CEILING = 1e5, 1e2
 
 OPTIONS: dict[str, Any] = {
     "objective_bound": INCUMBENT,
+    "mip_rel_gap": 0.0,
     "mip_feasibility_tolerance": 1e-9,  # no more than the leeway of a limit
     # On models this small, the rest cost more than they save.
     "presolve": "off",
@@ -34,29 +35,16 @@ OPTIONS: dict[str, Any] = {
 }
 
 
-class Effort(NamedTuple):
-    """HiGHS stops after so many nodes, or at this gap."""
-
-    nodes: int
-    gap: float
-    by_job: bool  # whether it branches on jobs, or else on plans
-
-
 def select(
-    terms: JobTerms,
-    pattern: Codes,
-    owners: Ints,
-    codes: Codes,
-    cutoff: float,
-    effort: Effort,
-    clock: Clock,
-) -> tuple[Codes | None, float]:
+    terms: JobTerms, pattern: Codes, owners: Ints, codes: Codes, cutoff: float, clock: Clock,
+    *, nodes: int, by_job: bool,
+) -> tuple[Codes | None, float]:  # fmt: skip
     """The schedule that HiGHS makes of these plans, if any, and a bound on all that it could make.
 
     `owners` gives each plan's component. A schedule worth `cutoff` or more is of no interest.
+    HiGHS stops after so many `nodes`, and branches on plans unless `by_job`.
     """
-    options = OPTIONS | {"mip_max_nodes": effort.nodes, "mip_rel_gap": effort.gap}
-    model = _model(terms, pattern, owners, codes, INCUMBENT / cutoff, effort.by_job, options)
+    model = _model(terms, pattern, owners, codes, INCUMBENT / cutoff, nodes, by_job)
     status = highs.run(model, clock)
     clock.steps += codes.size * (1 + max(0, model.getInfo().mip_node_count))
     bound = 0.0
@@ -74,8 +62,8 @@ def select(
 
 
 def _model(
-    terms: JobTerms, pattern: Codes, owners: Ints, codes: Codes, scale: float, by_job: bool,
-    options: dict[str, Any],
+    terms: JobTerms, pattern: Codes, owners: Ints, codes: Codes, scale: float, nodes: int,
+    by_job: bool,
 ) -> Any:  # fmt: skip
     """A binary for each plan, and a row for each component, requirement and limit.
 
@@ -106,7 +94,7 @@ def _model(
         columns=(0, 1),
         whole=np.repeat([not jobs, True], [count, jobs]),  # whole jobs imply whole plans
         constant=scale * (terms.objective @ terms.constant + terms.charges @ pattern),
-        options=options,
+        options=OPTIONS | {"mip_max_nodes": nodes},
     )
 
 

@@ -28,7 +28,7 @@ from mtlib._solvers.schedule.limits.prices import (
     start_tuning,
     tune,
 )
-from mtlib._solvers.schedule.limits.selection import Effort, select
+from mtlib._solvers.schedule.limits.selection import select
 from mtlib._solvers.schedule.limits.terms import make_terms, split
 from mtlib._solvers.schedule.search.bounds import UNDECIDED
 from mtlib._solvers.schedule.search.depth_first import ROUNDING
@@ -45,7 +45,7 @@ CELLS_PER_CALL = 2e7
 # HiGHS first gets a model that it solves in milliseconds, and a larger one at each attempt.
 FIRST_PLANS, FIRST_NODES, GROWTH = 100, 25, 4
 ATTEMPTS = 5  # the last has 25,600 plans, and a larger model would seldom be solved
-NEARLY = 0.999  # of the incumbent: a bound this close makes a rough answer
+NEARLY = 0.999  # of the incumbent: a bound this close says well enough what can be reached
 RISES = (0, 0.002, 0.01, 0.03, 0.1)  # in a requirement's price: the least that meets it is best
 EXTRA_SHUTDOWNS = (0, 1, -1, 2, -2)  # the best count is seldom further from the bound's own
 NEIGHBOURS_PER_NODE = 2  # so that trying patterns does not crowd out the branching
@@ -247,9 +247,10 @@ class LimitSearch:
         owners = np.append(found.owners, np.arange(len(fitting)))
         plans = np.vstack([found.codes, fitting])
         by_job = node.attempt > 0 and bool(terms.binds[:, WORK].any())
-        gap = 0.0 if node.attempt else 1 - NEARLY  # this pattern may not be the best
-        effort = Effort(FIRST_NODES * growth, gap, by_job)
-        codes, bound = select(terms, pattern, owners, plans, self.value, effort, self.clock)
+        nodes = FIRST_NODES * growth
+        codes, bound = select(
+            terms, pattern, owners, plans, self.value, self.clock, nodes=nodes, by_job=by_job
+        )
         if codes is not None:
             self.offer(self.problem.completed(codes))
         node.bound = max(node.bound, min(bound, found.beyond))
