@@ -13,8 +13,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-__all__: list[str] = []
-
 FOLDER_VARIABLE = "MTLIB_EXPORT"
 
 

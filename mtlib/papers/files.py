@@ -12,8 +12,6 @@ from mtlib import tables
 from mtlib.errors import NoSuchColumn
 from mtlib.papers.case import Case, parameter
 
-__all__: list[str] = []
-
 FILE_OPTIONS = ("columns", "sheet", "encoding")
 _READER_OPTIONS = ("failure_mode", "where", "observed_until", "events", "merge_within")
 RECORD_OPTIONS = ("fixed_shape", *_READER_OPTIONS)

@@ -8,8 +8,6 @@ from mtlib.fit import LifeFit, PowerLawFit
 from mtlib.result import readable
 from mtlib.tables.warnings import RecordsWarning
 
-__all__: list[str] = []
-
 #: One fit under the name "", or one for each component.
 Fits = Mapping[str, LifeFit | PowerLawFit]
 

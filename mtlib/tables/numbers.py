@@ -10,8 +10,6 @@ from typing import Any, NamedTuple
 from mtlib.errors import InputError
 from mtlib.wording import shown
 
-__all__: list[str] = []
-
 CURRENCY = (
     r"(?:US|AU|CA|NZ|HK|[ACRS])?\$|[£¥¢€₹₩₽₺₪₫₴₦₱฿元円]|zł|Kč|kr\.?|Rs\.?|Fr\.|Ft|руб\.?|"
     r"USD|EUR|GBP|CHF|JPY|CNY|RMB|INR|CAD|AUD|NZD|SEK|NOK|DKK|PLN|CZK|BRL|MXN|ZAR|RUB|TRY|IRR|KRW"

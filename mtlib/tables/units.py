@@ -10,8 +10,6 @@ from mtlib.errors import InputError
 from mtlib.tables.numbers import Numbers, written
 from mtlib.wording import shown
 
-__all__: list[str] = []
-
 #: The length of each unit of time in seconds. A month is a twelfth of a year.
 SECONDS = {"second": 1, "minute": 60, "hour": 3600, "day": 86_400, "week": 604_800}
 SECONDS |= {"month": 2_629_800, "year": 31_557_600}

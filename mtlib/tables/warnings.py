@@ -9,8 +9,6 @@ from mtlib.tables import _vocabulary as vocabulary
 from mtlib.tables._profile import SAMPLE, Profile
 from mtlib.wording import option
 
-__all__: list[str] = []
-
 
 class Remedy(dict[str, Any]):
     """Arguments of a reader, each in place of the user's. As text, they are options for a shell."""
