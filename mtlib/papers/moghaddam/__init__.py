@@ -17,10 +17,11 @@ from mtlib.errors import InputError
 from mtlib.papers import past
 from mtlib.papers.case import sentences
 from mtlib.papers.moghaddam import compromise, limits, report, years
-from mtlib.papers.moghaddam.compromise import NEGLIGIBLE, OBJECTIVES, FrontAnswer
+from mtlib.papers.moghaddam.compromise import NEGLIGIBLE, FrontAnswer
 from mtlib.papers.moghaddam.plant import PlantCase
 from mtlib.result import Exhibit, Result, readable
 from mtlib.schedule import Compromise, Evaluation, Front, Machine, Optimum
+from mtlib.schedule.machine import OBJECTIVES
 from mtlib.wording import listing
 
 #: The seconds for each extra of a report: the chart, the alternatives, the fit's sensitivity.

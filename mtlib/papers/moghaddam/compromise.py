@@ -9,9 +9,9 @@ import pandas as pd
 from mtlib import schedule
 from mtlib.result import readable
 from mtlib.schedule import Evaluation, Front
+from mtlib.schedule.machine import OBJECTIVES
 from mtlib.wording import counted, listing, plural
 
-OBJECTIVES = ("cost", "reliability", "availability")
 #: A gap or a deviation below this is only the solvers' rounding.
 NEGLIGIBLE = 1e-8
 

@@ -11,8 +11,8 @@ from mtlib.errors import InputError, number
 from mtlib.papers import values
 from mtlib.papers.case import TIME_LIMIT, parameter
 from mtlib.papers.moghaddam import limits
-from mtlib.papers.moghaddam.compromise import OBJECTIVES
 from mtlib.papers.repairs import RepairsCase
+from mtlib.schedule.machine import OBJECTIVES
 from mtlib.wording import listing
 
 
