@@ -13,8 +13,6 @@ from mtlib.resources.plant import CLOSE
 PROVEN = 1e-6
 #: The share of the gap that HiGHS may leave. The rest is for the error of the lines.
 SOLVER_GAP = 0.8
-#: A round need only make the gap this many times smaller, so early rounds are quick.
-ROUND_GAIN = 20
 
 
 class PlanSearch:
@@ -145,8 +143,7 @@ class Descent:
         """The relaxation's decisions, if HiGHS finds any, and its dual bound."""
         unit, labour = abs(self.value) or 1.0, self.search.linear.labour
         milp, objective = relaxation.build(unit, excess)
-        allowed = SOLVER_GAP * max(gap, PROVEN, self.gap() / ROUND_GAIN)
-        found, bound = milp.minimise(objective, gap=allowed, clock=clock)
+        found, bound = milp.minimise(objective, gap=SOLVER_GAP * max(gap, PROVEN), clock=clock)
         if found is None:
             return None, -np.inf
         found = found[: len(self.lower)].clip(self.lower, self.search.upper)
