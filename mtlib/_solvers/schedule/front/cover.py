@@ -29,10 +29,7 @@ HUGE = 50_000  # components × periods, from which even a first guess at a patte
 ROUGH = 0.05  # above this tolerance, a quick guess at the best for each loss will do
 LAST_HALVING = 2e-4  # only small machines get this far, and they have few points left to find
 MOST_HALVINGS = 30  # from a tolerance of 1, that reaches the finest that can be asked for
-EASY = 10 * EFFORT  # about a second: for each loss alone, and for a first try at a group of boxes
-# Before the last halving, a group gets EFFORT at this tolerance. That grows as the number of
-# boxes does, with the inverse square of the tolerance.
-BASE_TOLERANCE = 0.04
+EXTREME_EFFORT = 10 * EFFORT  # about a second, for the best schedule in each loss alone
 SIZE_RATIO = 100  # a loss may be zero, so its typical size is taken from this range at most
 
 
@@ -49,7 +46,7 @@ def _cover(problem: Problem, wanted: float, clock: Clock) -> Covering:
         clock.measure = lambda: cover.tolerance
         for step in _halvings(wanted):
             if step < cover.tolerance and not cover.stopped():
-                cover.refine(step, last=step == wanted)
+                cover.refine(step)
         cover.find_extremes()
     points = np.array(cover.archive.scores)
     rows = efficient(points)
@@ -102,12 +99,8 @@ class Cover:
             self.archive.add(np.array(list(self.workers.run(jobs))))
             self.has_extremes = True
 
-    def refine(self, tolerance: float, last: bool) -> None:
-        """Prove this tolerance, or as much as time allows.
-
-        Unless it is the `last`, boxes that are dear to search are left: the planes of the next
-        tolerance may well rule them out.
-        """
+    def refine(self, tolerance: float) -> None:
+        """Prove this tolerance, or as much as time allows."""
         if tolerance < ROUGH:
             self.find_extremes()
         archive, seen = self.archive, len(self.archive.points)
@@ -116,19 +109,16 @@ class Cover:
         if self.tolerance <= tolerance or self.stopped():
             return
 
-        # The easy boxes of every layer come first, so that a step that is cut short proves much.
-        most = math.inf if last else EFFORT * (BASE_TOLERANCE / tolerance) ** 2
-        for effort in sorted({min(most, EASY), most}):
-            for layer in self.layers:
-                if len(left[layer]) and not self.stopped():
-                    corners = archive.doubtful(archive.cut(left[layer], seen, tolerance), layer)
-                    left[layer] = self._clear(layer, corners, tolerance, effort)
-            self._record(left, tolerance)
+        for layer in self.layers:
+            if len(left[layer]) and not self.stopped():
+                corners = archive.doubtful(archive.cut(left[layer], seen, tolerance), layer)
+                left[layer] = self._clear(layer, corners, tolerance)
+        self._record(left, tolerance)
 
     def _extreme(self, loss: int, problem: Problem) -> Codes:
         """The best schedule found for one loss."""
         search = PatternSearch(problem, np.eye(3)[loss], 0, problem.max_shutdowns, self.clock)
-        return efficient_optimum(search, search.optimum(EASY))
+        return efficient_optimum(search, search.optimum(EXTREME_EFFORT))
 
     def _guess_extreme(self, loss: int, problem: Problem) -> tuple[Codes, float]:
         """A quick schedule that is good in one loss, and a bound on that loss."""
@@ -146,16 +136,16 @@ class Cover:
         )
         self.tolerance = min(self.tolerance, tolerance + (1 + tolerance) * (float(depth) - 1))
 
-    def _clear(self, layer: int, corners: Floats, tolerance: float, effort: float) -> Floats:
+    def _clear(self, layer: int, corners: Floats, tolerance: float) -> Floats:
         """Fill the boxes or show them empty, in one layer. Return those that resist."""
         archive, resisting = self.archive, [corners[:0]]
 
         def clear(weights: Floats, boxes: Floats, problem: Problem) -> tuple[Floats, list[Codes]]:
-            boxes = within_reach(problem, weights, boxes, effort, self.clock)
+            boxes = within_reach(problem, weights, boxes, self.clock)
             if not len(boxes) or self.clock.expired():
                 return boxes, []
             search = layer_search(problem, weights, layer, (boxes @ weights).max(), self.clock)
-            group = BoxGroup(archive, search, tolerance, effort)
+            group = BoxGroup(archive, search, tolerance)
             return group.clear(boxes), group.found
 
         jobs = [partial(clear, *group) for group in self._groups(layer, corners)]

@@ -10,18 +10,16 @@ import numpy as np
 from mtlib._solvers.clock import Clock
 from mtlib._solvers.schedule.front import boxes
 from mtlib._solvers.schedule.front.archive import NOVELTY, Archive
-from mtlib._solvers.schedule.front.screen import Flags, Screen, next_to_enter, try_pattern
+from mtlib._solvers.schedule.front.screen import Screen, next_to_enter, try_pattern
 from mtlib._solvers.schedule.search.listing import list_schedules
 from mtlib._solvers.schedule.search.patterns import EFFORT, PatternSearch
 from mtlib._solvers.schedule.search.problem import MONEY, Problem
 from mtlib.schedule.machine import AVAILABILITY, COST, RELIABILITY, Codes, Floats
 
 BATCH = 16_384  # patterns at a time: enough that the Python around them takes no time
-TILTS = (-1, -0.3, 0.3)  # in one weight: it is left out, or is about a third less or more
 FIRST_PRICE = 50  # times less than the cutoff: a shutdown's price, which tuning soon corrects
 SPLIT_AFTER = 25 * EFFORT  # late, since each half lists the patterns again that were tried already
 SCREEN_EFFORT = EFFORT // 10  # between two looks at the clock
-COSTLESS_CAP = 4  # times the usual number of plans, which is affordable when cost is ignored
 
 
 def layer_search(
@@ -35,15 +33,11 @@ def layer_search(
 
 
 def directions_for(weights: Floats) -> Floats:
-    """Directions that hem in a group of boxes: the weights, some tilts of them, and the axes."""
-    tilts = [weights * (1 + tilt * np.eye(3)) for tilt in TILTS]
-    directions = np.vstack([weights, *tilts, np.eye(3)])
-    return directions[directions.any(axis=1)]
+    """Directions that hem in a group of boxes: the weights, and the three axes."""
+    return np.vstack([weights, np.eye(3)])
 
 
-def within_reach(
-    problem: Problem, weights: Floats, corners: Floats, effort: float, clock: Clock
-) -> Floats:
+def within_reach(problem: Problem, weights: Floats, corners: Floats, clock: Clock) -> Floats:
     """Drop the boxes that no schedule enters even with every shutdown open, and free.
 
     It is tried only if the weights are on reliability and availability alone. Otherwise it is
@@ -52,16 +46,10 @@ def within_reach(
     if weights[COST] or not (weights[RELIABILITY] and weights[AVAILABILITY]) or clock.expired():
         return corners
     search = PatternSearch(problem, weights, 0, problem.max_shutdowns, clock)
-    # Adding up lists takes about cap² steps for each component. This allows a 16th of the effort.
-    cap = int(min(problem.caps[-1], 1 + math.sqrt(effort / (1 + len(problem.parts))) / 4))
-    return corners[_reachable(search, problem.all_open, corners, cap)]
-
-
-def _reachable(search: PatternSearch, pattern: Codes, corners: Floats, cap: int) -> Flags:
-    """Which boxes a schedule on this pattern may enter."""
     entered = np.full(len(corners), True)
-    try_pattern(_screen(search, corners, cap), pattern, entered)
-    return entered
+    screen = _screen(search, corners, problem.caps[-1])
+    search.spend(try_pattern(screen, problem.all_open, entered))
+    return corners[entered]
 
 
 def _screen(search: PatternSearch, corners: Floats, cap: int) -> Screen:
@@ -90,32 +78,31 @@ class BoxGroup:
     Of the archive it reads only the planes, which must not change meanwhile.
     """
 
-    def __init__(self, archive: Archive, search: PatternSearch, tolerance: float, effort: float):
-        self.archive, self.search, self.tolerance, self.effort = archive, search, tolerance, effort
+    def __init__(self, archive: Archive, search: PatternSearch, tolerance: float):
+        self.archive, self.search, self.tolerance = archive, search, tolerance
         self.weights = np.array(search.weights)
-        self.cap = search.problem.usual_cap * (1 if self.weights[COST] else COSTLESS_CAP)
         self.found: list[Codes] = []  # stacks of the schedules that filled boxes
         self.missed = math.inf  # no schedule that was passed over has a value under this
 
     def clear(self, corners: Floats) -> Floats:
         """Search the boxes, and return those that are still in doubt."""
         self._set_boxes(corners)
-        self.search.split_after = int(min(self.effort, SPLIT_AFTER))
-        for values, patterns in self.search.patterns(self.effort, BATCH):
+        self.search.split_after = SPLIT_AFTER
+        for values, patterns in self.search.patterns(math.inf, BATCH):
             self._try_each(values, patterns)
         return self.corners[self.corners @ self.weights > min(self.missed, self.search.unexplored)]
 
     def _set_boxes(self, corners: Floats) -> None:
         self.corners = corners
         self.search.cutoff = float((corners @ self.weights).max(initial=0))
-        self.screen = _screen(self.search, corners, self.cap)
+        self.screen = _screen(self.search, corners, self.search.problem.usual_cap)
 
     def _try_each(self, values: Floats, patterns: Codes) -> None:
         """Fill the boxes from each of these patterns that may enter one. The best comes first."""
         search, row = self.search, 0
         own_values = values - (search.constant + search.charge * search.most)
         while row < len(values):
-            if search.work > self.effort or search.clock.expired():
+            if search.clock.expired():
                 self.missed = min(self.missed, values[row])
                 return
             row, may_enter, work = next_to_enter(
@@ -128,11 +115,9 @@ class BoxGroup:
 
     def _fill(self, pattern: Codes, bound: float) -> None:
         """Take schedules from one pattern, with ever more room, until none is left in the boxes."""
-        search, directions = self.search, self.screen.directions
-        corners = self.corners[_reachable(search, pattern, self.corners, self.screen.cap)]
+        search, directions, corners = self.search, self.screen.directions, self.corners
         for cap in search.problem.caps:
-            too_dear = cap**2 * len(search.problem.parts) > self.effort
-            if not len(corners) or too_dear or search.clock.expired():
+            if not len(corners) or search.clock.expired():
                 break
             limits = (corners @ directions.T).max(axis=0)
             found = list_schedules(search, pattern, directions, limits, cap)
