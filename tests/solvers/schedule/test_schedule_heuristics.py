@@ -17,7 +17,7 @@ from mtlib._solvers.schedule.front.weighted_sums import WeightedSums
 from mtlib._solvers.schedule.limits import choice, prices, requirements, selection, terms, tree
 from mtlib._solvers.schedule.limits import patterns as pattern_sets
 from mtlib._solvers.schedule.optimum import Requirements, best_schedule
-from mtlib._solvers.schedule.search import constrained, patterns, ties
+from mtlib._solvers.schedule.search import constrained, patterns, regions, ties
 from mtlib._solvers.schedule.search.problem import Problem
 from mtlib.schedule import optimize
 
@@ -71,6 +71,29 @@ def test_tuning_the_prices(saves):
 
 def test_splitting_a_region_that_takes_long(saves):
     saves(2, cheapest(diverse(20, 48, downtime_cost=3000)), patterns, "SPLIT_AFTER", 10**12)
+
+
+def test_tuning_the_prices_of_each_half(saves):
+    saves(1.5, cheapest(diverse(50, 36)), patterns, "TUNING", (1, 0.5))
+
+
+def test_splitting_later_on_a_large_machine(saves):
+    saves(1.5, cheapest(diverse(400, 30, downtime_cost=3000)), patterns, "DIVES", 0)
+
+
+def test_pricing_the_number_of_shutdowns(saves):
+    solve = cheapest(cnc_machine(), 0.2, 0.05)
+    saves(3, solve, regions.PatternRegion, "steer_total_price", lambda *_: None)
+
+
+def test_guessing_a_pattern_from_the_prices_leaves_a_smaller_gap(monkeypatch):
+    solve, guess = cheapest(diverse(60, 48)), regions.PatternRegion.likely_pattern
+    monkeypatch.setattr(patterns, "EFFORT", 1)  # so that a dive does not outrun the step limit
+    _, gap = solve(StepLimit(Clock(None), 120_000))
+    monkeypatch.setattr(
+        regions.PatternRegion, "likely_pattern", lambda own, use, n: guess(own, 0 * use, n)
+    )
+    assert solve(StepLimit(Clock(None), 120_000))[1] > 10 * gap
 
 
 def test_looking_for_ties_only_among_the_patterns_that_were_not_ruled_out(saves):
@@ -215,6 +238,16 @@ ON_A_FRONT = {
 def test_the_fronts_short_cuts(heuristic, saves, one_thread):
     factor, *replacement = ON_A_FRONT[heuristic]
     saves(factor, small_front(), *replacement)
+
+
+def test_ignoring_cost_where_it_has_no_weight(monkeypatch, one_thread):
+    reach, own = cover.within_reach, Clock(None)
+    monkeypatch.setattr(cover, "within_reach", lambda *given: reach(*given[:-1], own))
+    steps(small_front(10, 6, 0.004))
+    without_cost, own.steps = own.steps, 0
+    monkeypatch.setattr(nonconvex, "MONEY", ())
+    steps(small_front(10, 6, 0.004))
+    assert own.steps > 1.2 * without_cost
 
 
 def test_summing_with_coarse_weights(saves, one_thread):
