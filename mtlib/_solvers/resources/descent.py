@@ -118,7 +118,8 @@ class Descent:
     def _repair(self, relaxation: Relaxation, gap: float, clock: Clock, excess: float) -> bool:
         """Seek a feasible plan, by lowering the loss's limit by the last answer's `excess`.
 
-        That proves no bound. Returns whether the lines were refined.
+        That proves no bound, but a search that is cut short then has a good plan to return.
+        Returns whether the lines were refined.
         """
         found, _ = self._solve(relaxation, gap, clock, excess)
         if found is None:
