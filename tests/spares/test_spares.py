@@ -185,7 +185,9 @@ def test_the_advised_age_is_not_rounded_below_the_service_level():
     [
         ({"holding_cost": 200}, "Set joint to true"),
         ({"joint": True}, "Replace any earlier"),
-        ({"joint": True, "holding_cost": 5000}, "using spares up"),
+        pytest.param(
+            {"joint": True, "holding_cost": 5000}, "using spares up", marks=pytest.mark.slow
+        ),
         ({"service_level": 0.3, "distribution": "exponential"}, "Stockouts are frequent"),
         ({"shape": 0.15}, "rests on a mean life"),
         ({"lead_time": 0, "service_level": 0.9}, "service_level is given, but is not used"),
