@@ -1,7 +1,7 @@
 """Time the cheapest schedule in turns with an earlier release. It needs the git history.
 
-Each turn is a fresh process, which solves every machine once. A machine's time is its median over
-the turns, and a row gives the mean of three seeds.
+Each turn is a fresh process, which solves every machine. A machine's time is its median over the
+turns, and a row gives the mean of three seeds.
 """
 
 import json
@@ -19,6 +19,7 @@ from schedule_machines import paper, random_machine, show
 from mtlib import schedule
 
 TURNS, SEEDS = 5, 3
+LEAST_SECONDS = 0.3  # a quicker solve is repeated, since one alone is mostly noise
 CASES = [  # kind, components, periods, downtime cost
     ("diverse", 6, 48, 900),
     ("diverse", 50, 36, 12_500),
@@ -37,10 +38,11 @@ def machines():
 
 
 def solve(machine):
-    """The seconds and the cost."""
-    start = time.perf_counter()
-    cost = schedule.optimize(machine).cost
-    return time.perf_counter() - start, cost
+    """The mean seconds of a solve, and the cost."""
+    start, costs = time.perf_counter(), []
+    while time.perf_counter() < start + LEAST_SECONDS:
+        costs.append(schedule.optimize(machine).cost)
+    return (time.perf_counter() - start) / len(costs), costs[0]
 
 
 def turn(source):
