@@ -13,6 +13,8 @@ from mtlib.resources.plant import CLOSE
 PROVEN = 1e-6
 #: The share of the gap that HiGHS may leave. The rest is for the error of the lines.
 SOLVER_GAP = 0.8
+#: A round need only make the gap this many times smaller, so early rounds are quick.
+ROUND_GAIN = 20
 
 
 class PlanSearch:
@@ -118,8 +120,7 @@ class Descent:
     def _repair(self, relaxation: Relaxation, gap: float, clock: Clock, excess: float) -> bool:
         """Seek a feasible plan, by lowering the loss's limit by the last answer's `excess`.
 
-        That proves no bound, but a search that is cut short then has a good plan to return.
-        Returns whether the lines were refined.
+        That proves no bound. Returns whether the lines were refined.
         """
         found, _ = self._solve(relaxation, gap, clock, excess)
         if found is None:
@@ -144,7 +145,8 @@ class Descent:
         """The relaxation's decisions, if HiGHS finds any, and its dual bound."""
         unit, labour = abs(self.value) or 1.0, self.search.linear.labour
         milp, objective = relaxation.build(unit, excess)
-        found, bound = milp.minimise(objective, gap=SOLVER_GAP * max(gap, PROVEN), clock=clock)
+        allowed = SOLVER_GAP * max(gap, PROVEN, self.gap() / ROUND_GAIN)
+        found, bound = milp.minimise(objective, gap=allowed, clock=clock)
         if found is None:
             return None, -np.inf
         found = found[: len(self.lower)].clip(self.lower, self.search.upper)

@@ -11,6 +11,7 @@ from mtlib._solvers.resources.linear import Linear, Targets, exceeds
 from mtlib.resources.optimum import PlantAims
 from mtlib.resources.plant import CLOSE, Outcome, Plant
 
+ROUGH_GAP = 0.2  # a first rise in availability needs no proof, and often meets every goal
 LABOUR_GAP = 1000  # times smaller than the gap asked for: with the counts fixed, a proof is quick
 # The shares of the time left. The stages whose gaps are reported get the most.
 AVAILABILITY_SHARE, DEVIATION_SHARE, COST_SHARE = 0.3, 0.6, 0.9
@@ -53,6 +54,7 @@ def _targets(plant: Plant, aims: PlantAims, but: str = "") -> Targets:
 
 def _approach(search: PlanSearch, gap: float, clock: Clock) -> float:
     """Minimise the deviation from the goals, Eq. (8), and return its gap."""
+    _raise_availability(search, ROUGH_GAP, clock)
     proven = search.minimise("deviation", {}, gap=gap, clock=clock.share(DEVIATION_SHARE))
     # An availability that is tiny, or lightly weighted, is lost in the deviation's gap.
     _raise_availability(search, gap, clock)

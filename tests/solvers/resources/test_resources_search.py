@@ -15,7 +15,7 @@ from pytest import approx
 from mtlib import goals, resources
 from mtlib._solvers import highs
 from mtlib._solvers.clock import Clock
-from mtlib._solvers.resources import curves, descent, milp, relaxation
+from mtlib._solvers.resources import curves, descent, milp, relaxation, stages
 from mtlib.papers.ghayebloo import Case, advice
 from mtlib.resources.programme import programme
 
@@ -192,29 +192,30 @@ def unlike_machines(seed, count, structure):
     return plant, random_aims(rng, plant), 1
 
 
+def goals_in_conflict():
+    return replace(PAPER, structure="series"), replace(AIMS, pm_cost=4000), 0
+
+
+def test_raising_availability_roughly_first(saves):
+    rise = stages._raise_availability
+
+    def only_afterwards(search, gap, clock):
+        if gap != stages.ROUGH_GAP:
+            rise(search, gap, clock)
+
+    saves(1.5, goals_in_conflict(), stages, "_raise_availability", only_afterwards)
+
+
+def test_a_looser_gap_in_early_rounds(saves):
+    saves(1.3, goals_in_conflict(), descent, "ROUND_GAIN", np.inf)
+
+
 def test_charging_each_chord_its_least_cost(saves):
     saves(1.5, like_machines(6, 0.9999), curves, "_charge", lambda *_: None)
 
 
-def test_repairing_an_infeasible_answer_leaves_a_good_plan_when_cut_short(monkeypatch):
-    """It saves no iterations. Without it, no good plan is known until an answer is feasible."""
-    plant, aims, _ = like_machines(7, 0.998)
-    run, solved = highs.run, []
-
-    def counted(model, clock):
-        solved.append(run(model, clock))
-        return solved[-1]
-
-    monkeypatch.setattr(highs, "run", counted)
-    monkeypatch.setattr(Clock, "expired", lambda _: len(solved) >= 3)
-
-    def gap_after_three_programmes():
-        solved.clear()
-        return resources.optimal_plan(plant, aims, time_limit=None).gap
-
-    assert gap_after_three_programmes() < 0.05
-    monkeypatch.setattr(descent.Descent, "_repair", lambda *_: False)
-    assert gap_after_three_programmes() > 0.5
+def test_repairing_an_answer_that_is_just_infeasible(saves):
+    saves(1.3, like_machines(4, 0.997), descent.Descent, "_repair", lambda *_: False)
 
 
 def test_levelling_a_term_that_is_low_enough(saves):
