@@ -66,7 +66,7 @@ def test_a_slider_redraws_the_figure(paper, lab, page, screenshots):
     image = page.locator("img.widget-image")
     image.scroll_into_view_if_needed()
     before = image.get_attribute("src"), image.screenshot()
-    page.locator(".widget-slider .noUi-base").first.click(position={"x": 150, "y": 1})
+    page.locator(".widget-slider .noUi-handle").first.press("ArrowRight")
     expect(image).not_to_have_attribute("src", before[0], timeout=60_000)
     page.screenshot(path=screenshots / f"lab-{paper}.png")
     assert image.screenshot() != before[1]
