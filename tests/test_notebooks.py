@@ -61,6 +61,13 @@ def test_the_lesson_comes_first_and_holds_the_exercises(paper):
 
 
 @pytest.mark.parametrize("paper", PAPERS)
+def test_a_folded_solution_says_that_it_is_one(paper):
+    solutions = [cell for cell in notebooks.load(paper).cells if notebooks.tagged(cell, "solution")]
+    prompts = {cell.metadata.get("mystnb", {}).get("code_prompt_show") for cell in solutions}
+    assert prompts == {"Show the solution"}
+
+
+@pytest.mark.parametrize("paper", PAPERS)
 def test_the_parameters_cell_is_the_case(paper):
     (cell,) = (c for c in notebooks.load(paper).cells if notebooks.tagged(c, "parameters"))
     values, case = {}, case_class(paper)
